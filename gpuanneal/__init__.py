@@ -1,0 +1,29 @@
+"""Thousands of simulated-annealing chains in lockstep."""
+
+from gpuanneal import moves, problems, schedules
+from gpuanneal.annealing import anneal
+from gpuanneal.driver.progress import Progress
+from gpuanneal.errors import BackendUnavailableError, FormatError
+from gpuanneal.formats import load
+from gpuanneal.problems import Problem
+from gpuanneal.result import Result
+from gpuanneal.spaces import Bits, Integers, Permutation, Reals
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "BackendUnavailableError",
+    "Bits",
+    "FormatError",
+    "Integers",
+    "Permutation",
+    "Problem",
+    "Progress",
+    "Reals",
+    "Result",
+    "anneal",
+    "load",
+    "moves",
+    "problems",
+    "schedules",
+]

@@ -1,0 +1,76 @@
+"""What the driver asks of a backend."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gpuanneal.arrays import Array, DeviceArray
+from gpuanneal.moves import Move
+from gpuanneal.problems import Problem
+from gpuanneal.rng import Streams
+from gpuanneal.schedules import Schedule
+
+
+@dataclass(frozen=True)
+class Work:
+    """What each chain does."""
+
+    problem: Problem
+    move: Move
+    schedule: Schedule
+
+
+class Batch(ABC):
+    """Chains that step together. The arrays have one entry for each chain, on the device."""
+
+    costs: DeviceArray
+    best_costs: DeviceArray
+    # Accepted proposals since the driver last zeroed them.
+    acceptances: DeviceArray
+    # The schedule's memory, of shape (slots, chains).
+    memory: DeviceArray
+
+    @abstractmethod
+    def start(self, streams: Streams, memory: Array, states: Array | None) -> None:
+        """Begins a run from `states`, or from random ones. Best states so far are kept."""
+
+    @abstractmethod
+    def advance(self, first_step: int, table: Array) -> None:
+        """Takes one step for each entry of the schedule's table, and waits for the end."""
+
+    @abstractmethod
+    def copy_chains(self, sources: DeviceArray) -> None:
+        """Gives each chain its source's state. A source must be its own source."""
+
+    @abstractmethod
+    def states(self, chain: int | None = None, *, best: bool = False) -> Array:
+        """A host copy of the current or best states, of one chain or of all."""
+
+
+class Backend(ABC):
+    name: str
+    # NumPy or CuPy.
+    xp: Any = np
+    # How many chains it takes to keep the hardware busy.
+    width: int
+    # Time spent compiling, which no time limit counts.
+    compile_seconds = 0.0
+
+    @abstractmethod
+    def describe(self) -> str: ...
+
+    @abstractmethod
+    def batch(self, work: Work, chains: int) -> Batch: ...
+
+    @abstractmethod
+    def host_bytes(self, work: Work, chains: int) -> int:
+        """The host memory that a batch needs."""
+
+    def capacity(self, work: Work) -> int | None:
+        """How many chains fit in device memory, if there is a device."""
+        return None
+
+    def to_host(self, array: DeviceArray) -> Array:
+        return np.array(array)

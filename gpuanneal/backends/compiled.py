@@ -1,0 +1,52 @@
+"""What `native` and `cuda` share: a backend that compiles the kernels and launches them."""
+
+import time
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from gpuanneal.arrays import Array, DeviceArray, DType
+from gpuanneal.backends.base import Backend, Batch, Work
+from gpuanneal.backends.layout import Layout
+from gpuanneal.backends.program import Program
+
+# launch(entry point, arguments, chains, rough count of steps in all)
+Launch: TypeAlias = Callable[[str, list[Any], int, int], None]
+
+
+class CompiledBackend(Backend):
+    def batch(self, work: Work, chains: int) -> Batch:
+        from gpuanneal.backends.fused import FusedBatch
+        from gpuanneal.backends.staged import StagedBatch
+
+        return (FusedBatch if work.problem.array_cost is None else StagedBatch)(self, work, chains)
+
+    def layout(self, work: Work, chains: int) -> Layout:
+        return Layout(work, chains, *self.lanes_and_tile(work, chains))
+
+    def timed_load(self, program: Program) -> Launch:
+        began = time.perf_counter()
+        launch = self.load(program)
+        self.compile_seconds += time.perf_counter() - began
+        return launch
+
+    @abstractmethod
+    def lanes_and_tile(self, work: Work, chains: int) -> tuple[int, int]:
+        """The chains that one thread advances together, and those interleaved in memory."""
+
+    @abstractmethod
+    def load(self, program: Program) -> Launch: ...
+
+    @abstractmethod
+    def zeros(self, size: int, dtype: DType) -> DeviceArray: ...
+
+    @abstractmethod
+    def to_device(self, array: Array) -> DeviceArray:
+        """A flat array that kernels can read."""
+
+    @abstractmethod
+    def argument(self, value: Any) -> Any:
+        """A NumPy scalar or a device array, in the form that a launch takes."""
+
+    def wait(self) -> None:
+        """Returns when every launch has ended."""

@@ -1,0 +1,142 @@
+"""The `cuda` backend: the kernels on a GPU through CuPy, one thread for each chain."""
+
+import functools
+import importlib
+from typing import Any
+
+import numpy as np
+
+from gpuanneal.arrays import Array, DeviceArray, DType
+from gpuanneal.backends.base import Work
+from gpuanneal.backends.compiled import CompiledBackend, Launch
+from gpuanneal.backends.program import Program
+from gpuanneal.errors import BackendUnavailableError
+from gpuanneal.problems import Problem
+from gpuanneal.rng import Streams
+
+# No contraction: every operation rounds as it does in NumPy.
+OPTIONS = ("--std=c++17", "--fmad=false")
+WARP = 32
+# Small blocks spread a few thousand chains over all the multiprocessors.
+BLOCK = 64
+# The rest is left for the problem's data, CuPy's temporaries and other programs.
+_SHARE_OF_FREE_MEMORY = 0.7
+
+
+class CudaBackend(CompiledBackend):
+    name = "cuda"
+
+    def __init__(self) -> None:
+        try:
+            self.xp = importlib.import_module("cupy")
+        except ImportError as error:
+            detail = "is not installed" if error.name == "cupy" else f"fails to import ({error})"
+            raise BackendUnavailableError(
+                f"the cuda backend needs CuPy, which {detail}. Install it for your driver: "
+                'pip install "cupy-cuda12x[ctk]" or pip install "cupy-cuda13x[ctk]"'
+            ) from None
+        runtime = self.xp.cuda.runtime
+        try:
+            if runtime.getDeviceCount() == 0:
+                raise RuntimeError("no device")
+            self._device = runtime.getDevice()
+            self._properties = runtime.getDeviceProperties(self._device)
+        except RuntimeError as error:
+            raise BackendUnavailableError(
+                f"the cuda backend found no usable NVIDIA GPU or driver ({error})"
+            ) from None
+        self.width = 256 * int(self._properties["multiProcessorCount"])
+
+    def describe(self) -> str:
+        card = self._properties
+        return (
+            f"{card['name'].decode()}, sm_{card['major']}{card['minor']}, "
+            f"{card['totalGlobalMem'] / 2**30:.1f} GiB, CuPy {self.xp.__version__}"
+        )
+
+    def suits(self, problem: Problem) -> bool:
+        """Whether a user's cost takes CuPy arrays. Another backend reports any other fault."""
+        if problem.array_cost is None:
+            return True
+        states = problem.space.draw(Streams.seeded(0, range(2)))
+        try:
+            problem.array_cost.bound_to(self.xp)(self.xp.asarray(states))
+        except Exception:
+            return False
+        return True
+
+    def host_bytes(self, work: Work, chains: int) -> int:
+        return 64 * chains
+
+    def capacity(self, work: Work) -> int:
+        free = self.xp.cuda.runtime.memGetInfo()[0] + self.xp.get_default_memory_pool().free_bytes()
+        fit = int(_SHARE_OF_FREE_MEMORY * free) // self.layout(work, WARP).bytes_per_chain()
+        return fit // WARP * WARP
+
+    def lanes_and_tile(self, work: Work, chains: int) -> tuple[int, int]:
+        # A user's array code gets plain rows. Otherwise a warp's accesses lie side by side.
+        return 1, WARP if work.problem.array_cost is None else 1
+
+    def load(self, program: Program) -> Launch:
+        try:
+            kernels = _kernels(self.xp, self._device, program)
+        except (RuntimeError, OSError, self.xp.cuda.compiler.CompileException) as error:
+            raise BackendUnavailableError(f"CuPy could not compile the kernels: {error}") from None
+        order = stage_order(program)
+
+        def launch(entry: str, arguments: list[Any], chains: int, steps: int) -> None:
+            if entry in program.stages:
+                kernels[entry](*(arguments[slot] for slot in order), size=chains)
+            else:
+                kernels[entry]((-(-chains // BLOCK),), (BLOCK,), tuple(arguments))
+
+        return launch
+
+    def zeros(self, size: int, dtype: DType) -> DeviceArray:
+        return self.xp.zeros(max(1, size), dtype)
+
+    def to_device(self, array: Array) -> DeviceArray:
+        if array.size == 0:
+            return self.zeros(0, array.dtype)
+        return self.xp.asarray(np.ascontiguousarray(array).ravel())
+
+    def to_host(self, array: DeviceArray) -> Array:
+        return np.asarray(array.get())
+
+    def argument(self, value: Any) -> Any:
+        return value
+
+    def wait(self) -> None:
+        self.xp.cuda.get_current_stream().synchronize()
+
+
+def module_source(program: Program) -> str:
+    return program.source("launchers/device.cuh", program.entries)
+
+
+def stage_order(program: Program) -> list[int]:
+    """An ElementwiseKernel takes the scalars as inputs, then the arrays as raw outputs."""
+    return sorted(range(len(program.parameters)), key=lambda i: program.parameters[i].is_array)
+
+
+def stage_kernel(cupy: Any, program: Program, stage: str) -> Any:
+    named = [
+        (f"a{slot}", p.is_array, np.dtype(p.dtype)) for slot, p in enumerate(program.parameters)
+    ]
+    passed = ", ".join(f"&{name}[0]" if is_array else name for name, is_array, _ in named)
+    return cupy.ElementwiseKernel(
+        ", ".join(f"{dtype.name} {name}" for name, is_array, dtype in named if not is_array),
+        ", ".join(f"raw {dtype.name} {name}" for name, is_array, dtype in named if is_array),
+        f"bind_job({passed}).{stage}(int(i), 1)",
+        f"gpuanneal_{stage}",
+        preamble=program.definitions(),
+        options=OPTIONS,
+    )
+
+
+@functools.lru_cache(maxsize=256)
+def _kernels(cupy: Any, device: int, program: Program) -> dict[str, Any]:
+    module = cupy.RawModule(code=module_source(program), options=OPTIONS)
+    return {entry: module.get_function(entry) for entry in program.entries} | {
+        stage: stage_kernel(cupy, program, stage) for stage in program.stages
+    }

@@ -1,0 +1,162 @@
+"""A batch of chains held in the arrays that the kernels work on."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from gpuanneal import costs
+from gpuanneal.arrays import Array, DeviceArray, DType
+from gpuanneal.backends.base import Batch, Work
+from gpuanneal.backends.compiled import CompiledBackend
+from gpuanneal.backends.program import Program, parameters_of
+from gpuanneal.kernel import Kernel, c_type
+from gpuanneal.rng import Streams
+
+UPKEEP = ("draw_states", "price_states", "save_best_states", "copy_chains")
+_U32 = np.dtype(np.uint32)
+
+
+class KernelBatch(Batch):
+    """Allocation, binding and upkeep. The fused and the staged batch add the steps."""
+
+    def __init__(self, backend: CompiledBackend, work: Work, chains: int) -> None:
+        self._backend, self._work, self._chains = backend, work, chains
+        self._layout = layout = backend.layout(work, chains)
+        self._rows = {
+            name: backend.zeros(layout.tiles * layout.tile * size, dtype)
+            for name, (size, dtype) in layout.rows.items()
+        }
+        self._streams = backend.zeros(4 * chains, _U32)
+        self._memories = backend.zeros(layout.memory_slots * chains, layout.memory_type)
+        slots = layout.schedule_slots
+        self.memory = self._memories[: slots * chains].reshape(slots, chains)
+        self.acceptances = backend.zeros(chains, _U32)
+        self._started = False
+
+    @abstractmethod
+    def _price_states(self) -> None: ...
+
+    def _bind(
+        self,
+        cost_type: DType,
+        parts: Mapping[str, Kernel],
+        loop: Kernel,
+        entries: tuple[str, ...],
+        stages: tuple[str, ...] = (),
+    ) -> None:
+        """Compiles the job from its problem and schedule, and lays out the launch arguments."""
+        backend, layout, problem = self._backend, self._layout, self._work.problem
+        self.costs = backend.zeros(self._chains, cost_type)
+        self.best_costs = backend.to_device(
+            np.full(self._chains, costs.worst(cost_type), cost_type)
+        )
+        members = {
+            "chunk": _CHUNK,
+            "chains": self._chains_kernel(cost_type),
+            "space": problem.space.kernel(),
+            "problem": parts["problem"],
+            "move": self._work.move.kernel(problem, layout.value),
+            "schedule": parts["schedule"],
+        }
+        job_type = f"Job<{', '.join(part.type_name for part in (*members.values(), loop))}>"
+        job = Kernel("job.cuh", f"Staged<{job_type}>" if stages else job_type, members)
+        self.program = Program(
+            tuple(dict.fromkeys((*job.headers(), loop.header))),
+            job.type_name,
+            parameters_of(job),
+            layout.lanes,
+            layout.tile,
+            UPKEEP + entries,
+            stages,
+        )
+        self._launcher = backend.timed_load(self.program)
+        self._slots = {p.path: slot for slot, p in enumerate(self.program.parameters)}
+        self._held: dict[str, Any] = {}
+        self._arguments: list[Any] = [None] * len(self._slots)
+        for path, value in job.leaves():
+            self._set(path, value)
+
+    def _chains_kernel(self, cost_type: DType) -> Kernel:
+        rows = self._layout.rows
+        types = (self._layout.value, cost_type, rows["caches"][1], self._layout.memory_type)
+        return Kernel(
+            "chains.cuh",
+            f"Chains<{', '.join(map(c_type, types))}>",
+            {
+                "count": np.int32(self._chains),
+                "size": np.int32(rows["states"][0]),
+                "cache_size": np.int32(rows["caches"][0]),
+                "scale_size": np.int32(rows["scales"][0]),
+                "journal_size": np.int32(rows["journals"][0]),
+                **self._rows,
+                "costs": self.costs,
+                "best_costs": self.best_costs,
+                "streams": self._streams,
+                "acceptances": self.acceptances,
+                "journal_lengths": self._backend.zeros(self._chains, _U32),
+                "memories": self._memories,
+            },
+        )
+
+    def _set(self, path: str, value: Any) -> None:
+        if isinstance(value, np.ndarray):
+            value = self._backend.to_device(value)
+        self._held[path] = value  # the argument may be a bare address
+        self._arguments[self._slots[path]] = self._backend.argument(value)
+
+    def _launch(self, entry: str, steps: int) -> None:
+        self._launcher(entry, self._arguments, self._chains, self._chains * steps)
+
+    def _launch_upkeep(self, entry: str) -> None:
+        self._launch(entry, 1 + self._work.problem.space.size // 8)
+
+    def _write_rows(self, name: str, rows: Array) -> None:
+        flat = self._layout.interleave(rows, self._layout.rows[name][1])
+        self._rows[name][: len(flat)] = self._backend.to_device(flat)[: len(flat)]
+
+    def start(self, streams: Streams, memory: Array, states: Array | None) -> None:
+        if self._started:
+            self._launch_upkeep("save_best_states")
+        self._started = True
+        xp, scales = self._backend.xp, self._layout.scales
+        self._streams[:] = xp.asarray(streams.state.ravel())
+        self.memory[:] = xp.asarray(memory)
+        if len(scales):
+            self._write_rows("scales", np.broadcast_to(scales, (self._chains, len(scales))))
+        if states is None:
+            self._launch_upkeep("draw_states")
+        else:
+            self._write_rows("states", states)
+        self._price_states()
+
+    def copy_chains(self, sources: DeviceArray) -> None:
+        self._set("chunk.sources", sources.astype(np.int32))
+        self._launch_upkeep("copy_chains")
+
+    def states(self, chain: int | None = None, *, best: bool = False) -> Array:
+        if best:
+            self._launch_upkeep("save_best_states")
+        layout, flat = self._layout, self._rows["best_states" if best else "states"]
+        size = self._work.problem.space.size
+        span = size * layout.tile
+        if chain is None:
+            host = self._backend.to_host(flat[: layout.tiles * span])
+            return layout.separate(host, size)[: self._chains]
+        tile, lane = divmod(chain, layout.tile)
+        host = self._backend.to_host(flat[tile * span : (tile + 1) * span])
+        return np.array(layout.separate(host, size)[lane])
+
+
+_CHUNK = Kernel(
+    "job.cuh",
+    "Chunk",
+    {
+        "first_step": np.int64(0),
+        "steps": np.int32(0),
+        "table_offset": np.int32(0),
+        "table": np.zeros(1, np.float32),
+        "sources": np.zeros(1, np.int32),
+    },
+)

@@ -1,0 +1,80 @@
+"""The `native` backend: the kernels on the CPU, across threads and SIMD lanes."""
+
+import ctypes
+import functools
+import time
+from typing import Any
+
+import numpy as np
+
+from gpuanneal.arrays import Array, DType
+from gpuanneal.backends.base import Work
+from gpuanneal.backends.compiled import CompiledBackend, Launch
+from gpuanneal.backends.compiler import Compiler, find_compiler
+from gpuanneal.backends.machine import processor
+from gpuanneal.backends.program import Program
+
+LANES = 16
+_CACHE_LINE = 64
+# A thread costs as much to start as about this many steps.
+_STEPS_PER_THREAD = 16_000
+
+
+class NativeBackend(CompiledBackend):
+    name = "native"
+
+    def __init__(self, threads: int) -> None:
+        self.threads = threads
+        self.width = LANES * threads
+        self.compiler = find_compiler()
+        began = time.perf_counter()
+        _probe(self.compiler)
+        self.compile_seconds = time.perf_counter() - began
+
+    def describe(self) -> str:
+        return f"{self.threads} thread(s) of {processor()[0]}, compiler {self.compiler.command[0]}"
+
+    def host_bytes(self, work: Work, chains: int) -> int:
+        return self.layout(work, chains).total_bytes()
+
+    def lanes_and_tile(self, work: Work, chains: int) -> tuple[int, int]:
+        return LANES, 1
+
+    def load(self, program: Program) -> Launch:
+        functions = _functions(self.compiler, program)
+
+        def launch(entry: str, arguments: list[Any], chains: int, steps: int) -> None:
+            functions[entry](min(self.threads, 1 + steps // _STEPS_PER_THREAD), *arguments)
+
+        return launch
+
+    def zeros(self, size: int, dtype: DType) -> Array:
+        """Aligned to a cache line, so that no vector straddles two."""
+        length = max(1, size) * dtype.itemsize
+        raw = np.zeros(length + _CACHE_LINE, np.uint8)
+        skip = -raw.ctypes.data % _CACHE_LINE
+        return raw[skip : skip + length].view(dtype)
+
+    def to_device(self, array: Array) -> Array:
+        return np.ascontiguousarray(array).ravel()
+
+    def argument(self, value: Any) -> Any:
+        return value.ctypes.data if isinstance(value, np.ndarray) else value.item()
+
+
+@functools.cache
+def _probe(compiler: Compiler) -> None:
+    """Finds a broken compiler or cache while "auto" can still choose another backend."""
+    compiler.load('#include <pthread.h>\nextern "C" int probe() { return 1; }\n')
+
+
+@functools.lru_cache(maxsize=256)
+def _functions(compiler: Compiler, program: Program) -> dict[str, Any]:
+    entries = program.entries + program.stages
+    library = compiler.load(program.source("launchers/host.cuh", entries))
+    types = [
+        ctypes.c_void_p if p.is_array else np.ctypeslib.as_ctypes_type(np.dtype(p.dtype))
+        for p in program.parameters
+    ]
+    prototype = ctypes.CFUNCTYPE(None, ctypes.c_int, *types)
+    return {entry: prototype((entry, library)) for entry in entries}

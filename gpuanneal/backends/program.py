@@ -1,0 +1,93 @@
+"""Turns a job's kernels into one self-contained piece of C++."""
+
+import functools
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gpuanneal.kernel import Kernel, c_type
+
+_PACKAGE = Path(__file__).parent.parent
+# The headers are inside an installed package, and beside it in a checkout.
+KERNELS = _PACKAGE / "kernels" if (_PACKAGE / "kernels").is_dir() else _PACKAGE.parent / "kernels"
+_INCLUDE = re.compile(r'#include "(.+)"')
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """An argument of every entry point, and the member of the job that it sets."""
+
+    path: str
+    dtype: str
+    is_array: bool
+
+    @property
+    def c_type(self) -> str:
+        return f"ga::{c_type(np.dtype(self.dtype))}{'*' if self.is_array else ''}"
+
+
+@dataclass(frozen=True)
+class Program:
+    """Everything that decides a job's source. It holds no data."""
+
+    headers: tuple[str, ...]
+    job_type: str
+    parameters: tuple[Parameter, ...]
+    lanes: int
+    tile: int
+    # The entry points that run as a launch of their own, and those of a staged step.
+    entries: tuple[str, ...]
+    stages: tuple[str, ...]
+
+    def definitions(self, *more_headers: str) -> str:
+        """The headers, and `bind_job`, which builds the job from the launch arguments."""
+        seen: set[str] = set()
+        declared = ", ".join(f"{p.c_type} a{i}" for i, p in enumerate(self.parameters))
+        return "\n".join(
+            [
+                f"#define GA_LANES {self.lanes}",
+                f"#define GA_TILE {self.tile}",
+                *(_inlined(header, seen) for header in (*self.headers, *more_headers)),
+                '#line 1 "job"',
+                f"namespace ga {{ using BoundJob = {self.job_type}; }}",
+                f"#define GA_PARAMETERS {declared}",
+                f"#define GA_ARGUMENTS {', '.join(f'a{i}' for i in range(len(self.parameters)))}",
+                "GA_FN ga::BoundJob bind_job(GA_PARAMETERS) {",
+                "  ga::BoundJob job;",
+                *(f"  job.{p.path} = a{i};" for i, p in enumerate(self.parameters)),
+                "  return job;",
+                "}\n",
+            ]
+        )
+
+    def source(self, launcher: str, entries: tuple[str, ...]) -> str:
+        return self.definitions(launcher) + "".join(f"GA_ENTRY({name})\n" for name in entries)
+
+
+def parameters_of(job: Kernel) -> tuple[Parameter, ...]:
+    def is_array(value: Any) -> bool:
+        return not isinstance(value, np.generic)
+
+    return tuple(Parameter(path, value.dtype.str, is_array(value)) for path, value in job.leaves())
+
+
+@functools.cache
+def _read(header: str) -> str:
+    return (KERNELS / header).read_text(encoding="utf-8")
+
+
+def _inlined(header: str, seen: set[str]) -> str:
+    """With includes resolved here, caches see every line and no compiler needs a search path."""
+    if header in seen:
+        return ""
+    seen.add(header)
+    lines = [f'#line 1 "{header}"']
+    for number, line in enumerate(_read(header).splitlines(), 1):
+        if included := _INCLUDE.match(line):
+            lines += [_inlined(included[1], seen), f'#line {number + 1} "{header}"']
+        else:
+            lines.append("" if line == "#pragma once" else line)
+    return "\n".join(lines)

@@ -1,0 +1,90 @@
+"""The `numpy` backend: the readable definition that the kernels are tested against."""
+
+import numpy as np
+
+from gpuanneal import costs
+from gpuanneal.arrays import Array
+from gpuanneal.backends.base import Backend, Batch, Work
+from gpuanneal.moves.base import Proposals
+from gpuanneal.problems.array_cost import check_same_kind
+from gpuanneal.rng import Streams
+
+
+class NumpyBackend(Backend):
+    name = "numpy"
+    width = 256
+
+    def describe(self) -> str:
+        return f"NumPy {np.__version__}"
+
+    def batch(self, work: Work, chains: int) -> Batch:
+        return NumpyBatch(work, chains)
+
+    def host_bytes(self, work: Work, chains: int) -> int:
+        space = work.problem.space
+        # States, best states, proposals, and the temporaries of a move.
+        return chains * (6 * space.size * space.dtype.itemsize + 200)
+
+
+class NumpyBatch(Batch):
+    """Prices every proposal in full, for all chains at once."""
+
+    def __init__(self, work: Work, chains: int) -> None:
+        self._work = work
+        self._started = False
+        self.acceptances = np.zeros(chains, np.uint32)
+
+    def start(self, streams: Streams, memory: Array, states: Array | None) -> None:
+        problem = self._work.problem
+        self._streams, self.memory = streams, memory
+        self._scales = np.tile(self._work.move.initial_scales(problem), (len(streams), 1))
+        self._states = problem.space.draw(streams) if states is None else states.copy()
+        self.costs = self._price(self._states)
+        if not self._started:
+            self._started = True
+            self._best_states, self.best_costs = self._states.copy(), self.costs.copy()
+        self._record(self.costs <= self.best_costs)
+
+    def advance(self, first_step: int, table: Array) -> None:
+        for step, entry in enumerate(table, first_step):
+            self._take_step(step, entry)
+
+    def _take_step(self, step: int, entry: np.float32) -> None:
+        problem, move, schedule = self._work.problem, self._work.move, self._work.schedule
+        proposals = Proposals(problem, self._states.copy(), self._streams, step, self._scales)
+        move.propose(proposals)
+        candidates = self._price(proposals.states)
+        words = self._streams.next()
+        with np.errstate(invalid="ignore", over="ignore"):  # inf - inf
+            thresholds = schedule.thresholds(self.memory, entry, words, self.costs, self.best_costs)
+            accepted = candidates <= costs.ceilings(self.costs, thresholds)
+            schedule.adapt(self.memory, entry, accepted, candidates - self.costs)
+        move.learn(proposals, accepted)
+
+        movers = np.flatnonzero(accepted)
+        self._states[movers] = proposals.states.take(movers, axis=0)
+        self.costs = np.where(accepted, candidates, self.costs)
+        self.acceptances += accepted
+        self._record(accepted & (self.costs <= self.best_costs))
+
+    def _price(self, states: Array) -> Array:
+        prices = self._work.problem.price_in_blocks(states)
+        if not self._started:
+            return prices
+        check_same_kind(prices, self.best_costs.dtype)
+        return prices.astype(self.best_costs.dtype, copy=False)
+
+    def _record(self, at_best: Array) -> None:
+        """Of equally good states, a chain's best is the latest."""
+        chains = np.flatnonzero(at_best)
+        self._best_states[chains] = self._states.take(chains, axis=0)
+        self.best_costs[chains] = self.costs[chains]
+
+    def copy_chains(self, sources: Array) -> None:
+        self._states, self._scales = self._states[sources], self._scales[sources]
+        self.costs = self.costs[sources]
+        self._record(self.costs <= self.best_costs)
+
+    def states(self, chain: int | None = None, *, best: bool = False) -> Array:
+        states = self._best_states if best else self._states
+        return np.array(states if chain is None else states[chain])

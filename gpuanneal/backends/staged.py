@@ -1,0 +1,80 @@
+"""The staged path: kernels mutate, accept and adapt, around a cost written as array code."""
+
+import numpy as np
+
+from gpuanneal import costs
+from gpuanneal.arrays import Array, DeviceArray
+from gpuanneal.backends.base import Work
+from gpuanneal.backends.compiled import CompiledBackend
+from gpuanneal.backends.kernel_batch import KernelBatch
+from gpuanneal.kernel import Kernel, c_type
+from gpuanneal.problems.array_cost import check_same_kind, refuse_price
+from gpuanneal.rng import Streams
+
+
+class StagedBatch(KernelBatch):
+    def __init__(self, backend: CompiledBackend, work: Work, chains: int) -> None:
+        super().__init__(backend, work, chains)
+        space, array_cost = work.problem.space, work.problem.array_cost
+        assert array_cost is not None
+        self._price = array_cost.bound_to(backend.xp)
+        proposals = backend.zeros(chains * space.size, space.dtype)
+        self._proposals = proposals[: chains * space.size].reshape(chains, space.size)
+        self._states = self._rows["states"][: chains * space.size].reshape(chains, space.size)
+
+    def start(self, streams: Streams, memory: Array, states: Array | None) -> None:
+        if states is None:
+            states = self._work.problem.space.draw(streams)
+        # The kernels are compiled for the kind of number that the cost returns.
+        self._start_prices = self._price(self._backend.xp.array(states))
+        if not self._started:
+            self._bind_for(self._start_prices)
+        super().start(streams, memory, states)
+
+    def _bind_for(self, prices: DeviceArray) -> None:
+        cost_type, schedule = costs.wide(prices.dtype), self._work.schedule.kernel()
+        self._prices = self._backend.zeros(self._chains, cost_type)
+        parts = {
+            "problem": Kernel(
+                "staged.cuh",
+                f"GivenPrices<{c_type(self._layout.value)}, {c_type(cost_type)}>",
+                {"proposals": self._proposals.ravel(), "prices": self._prices},
+            ),
+            "schedule": Kernel(
+                "staged.cuh", f"Deferred<{schedule.type_name}>", {"inner": schedule}
+            ),
+        }
+        loop = Kernel("step.cuh", "StepLoop")
+        self._bind(cost_type, parts, loop, entries=(), stages=("mutate", "accept", "adapt"))
+        self._set("chunk.steps", np.int32(1))
+
+    def _take_prices(self, prices: DeviceArray) -> None:
+        check_same_kind(prices, self._prices.dtype)
+        if prices.dtype == np.uint64:
+            prices = self._backend.xp.minimum(prices, np.uint64(costs.INT64_COSTS))
+        self._prices[:] = prices
+
+    def _price_states(self) -> None:
+        self._take_prices(self._start_prices)
+        self._launch_upkeep("price_states")
+        self._refuse_bad_prices()
+
+    def advance(self, first_step: int, table: Array) -> None:
+        self._set("chunk.table", table)
+        for offset in range(len(table)):
+            self._set("chunk.first_step", np.int64(first_step + offset))
+            self._set("chunk.table_offset", np.int32(offset))
+            self._proposals[:] = self._states
+            self._launch("mutate", 1)
+            self._take_prices(self._price(self._proposals))
+            self._launch("accept", 1)
+            if self._layout.schedule_slots:
+                self._launch("adapt", 1)
+        self._refuse_bad_prices()
+
+    def _refuse_bad_prices(self) -> None:
+        """A chain that meets a bad price stays on that state, so one look a chunk is enough."""
+        current = self._backend.to_host(self.costs)
+        bad = costs.unusable(current)
+        if bad.any():
+            refuse_price(current[bad.argmax()], self.states(int(bad.argmax())))

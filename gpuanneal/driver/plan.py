@@ -1,0 +1,62 @@
+"""A run's settings, checked."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from gpuanneal import checks, rng
+from gpuanneal.arrays import Array
+from gpuanneal.backends import Backend, Work
+from gpuanneal.backends.machine import usable_memory
+from gpuanneal.moves import Move
+from gpuanneal.problems import Problem
+from gpuanneal.schedules import Schedule
+
+MOST_CHAINS = 2**31 - 2**16
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Everything that decides a result."""
+
+    problem: Problem
+    chains: int
+    steps: int
+    seed: int
+    schedule: Schedule
+    move: Move
+    initial: Array | None = None
+
+    @property
+    def work(self) -> Work:
+        return Work(self.problem, self.move, self.schedule)
+
+    def settings(self) -> dict[str, Any]:
+        """The keywords that make `anneal` repeat this run."""
+        return {k: v for k, v in vars(self).items() if k != "problem" and v is not None}
+
+    def check_memory(self, backend: Backend) -> None:
+        space = self.problem.space
+        result = space.size * (space.dtype.itemsize + 2 * space.storage.itemsize) + 48
+        needed = backend.host_bytes(self.work, self.chains) + self.chains * result
+        if needed > (usable := usable_memory()):
+            raise ValueError(
+                f"chains={self.chains} needs about {needed / 2**30:,.1f} GiB of memory for states "
+                f"of {space.size} values, but only {usable / 2**30:,.1f} GiB can be had"
+            )
+
+
+def checked_problem(problem: Any) -> Problem:
+    return checks.instance("problem", problem, Problem, "a ga.Problem or one from ga.load")
+
+
+def checked_seed(seed: Any) -> int:
+    return rng.fresh_seed() if seed is None else checks.integer("seed", seed, 0, 2**64 - 1)
+
+
+def checked_initial(problem: Problem, initial: Any) -> Array | None:
+    if initial is None:
+        return None
+    states = problem.space.checked("initial", initial)
+    if len(states) == 0:
+        raise ValueError("initial must hold at least one state")
+    return states

@@ -1,0 +1,106 @@
+"""Decides when to stop, and reports on the way."""
+
+import contextlib
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from gpuanneal import checks
+from gpuanneal.arrays import Array
+from gpuanneal.backends import Backend
+from gpuanneal.driver.progress import Bar, Progress
+from gpuanneal.problems import Problem
+
+# Steps, over all chains, between two tests of a target.
+_WORK_BETWEEN_TESTS = 2**25
+
+
+class Watch:
+    """The clock, the tallies and the stopping rules of one call, over all of its runs."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        time_limit: float | None = None,
+        target: float | None = None,
+        callback: Callable[[Progress], Any] | None = None,
+    ) -> None:
+        self._problem = problem
+        self.time_limit = math.inf
+        if time_limit is not None and time_limit != math.inf:
+            self.time_limit = checks.positive("time_limit", time_limit)
+        self._target = (
+            None if target is None else problem.objective(checks.number("target", target))
+        )
+        if callback is not None and not callable(callback):
+            raise TypeError(f"callback must be a function, not {callback!r}")
+        self._callback = callback
+        # Why the call must end, once it must.
+        self.reason: str | None = None
+        self.steps = self.evaluations = 0
+        self.best_cost: float = math.inf
+        self._best_state: Array | None = None
+        self._began = time.perf_counter()
+
+    @contextlib.contextmanager
+    def watching(self, backend: Backend, progress: bool | None, budget: float) -> Iterator[None]:
+        """`budget` is the count of evaluations at which the bar is full."""
+        self._backend, self._budget = backend, budget
+        self._bar = Bar(progress)
+        try:
+            with self._deferring_interrupts():
+                yield
+        finally:
+            self._bar.close()
+
+    @contextlib.contextmanager
+    def _deferring_interrupts(self) -> Iterator[None]:
+        """The first Ctrl-C lets the chunk end, so that states and costs agree."""
+
+        def interrupt(*_: Any) -> None:
+            self.reason = "interrupted"
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        on_main = threading.current_thread() is threading.main_thread()
+        if not on_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def seconds(self) -> float:
+        """Since the call began, compiling apart."""
+        return time.perf_counter() - self._began - self._backend.compile_seconds
+
+    def spacing(self, chains: int) -> int | None:
+        """The most steps that the stopping rules allow between two marks."""
+        return None if self._target is None else max(1, _WORK_BETWEEN_TESTS // chains)
+
+    def report(self, best_cost: float, best_state: Callable[[], Array], *, at_mark: bool) -> None:
+        """Takes a run's standing after a chunk."""
+        if best_cost < self.best_cost or (self._callback and self._best_state is None):
+            self.best_cost = best_cost
+            if self._callback:
+                self._best_state = best_state()
+        seconds, objective = self.seconds(), self._problem.objective(self.best_cost)
+        fraction = max(seconds / self.time_limit, self.evaluations / max(1, self._budget))
+        self._bar.show(fraction, objective, self.evaluations / max(seconds, 1e-9))
+        if at_mark and self._target is not None and self.best_cost <= self._target:
+            self.stop("target")
+        if self._callback and self._best_state is not None:
+            state = self._best_state.copy()
+            progress = Progress(
+                self.steps, self.evaluations, seconds, self.best_cost, objective, state
+            )
+            if self._callback(progress):
+                self.stop("callback")
+
+    def stop(self, reason: str) -> None:
+        self.reason = self.reason or reason

@@ -1,0 +1,9 @@
+"""The package's own exceptions."""
+
+
+class BackendUnavailableError(RuntimeError, ValueError):
+    """A backend cannot run here. The message says what is missing."""
+
+
+class FormatError(ValueError):
+    """A file cannot be read. The message names the file and the line."""

@@ -1,0 +1,44 @@
+"""Reads problems from files."""
+
+import os
+
+from gpuanneal.errors import FormatError
+from gpuanneal.formats import wtsds
+from gpuanneal.formats.text import Text
+from gpuanneal.problems import Problem
+
+# In the order in which they are tried. Each has `recognises(text)` and `read(text)`.
+READERS = {"wtsds": wtsds}
+
+
+def load(path: str | os.PathLike[str], format: str | None = None) -> Problem:
+    """Reads a problem from a file, or from standard input if `path` is "-".
+
+    Without `format`, it is found from the content. A file that cannot be read raises
+    `ga.FormatError`, naming the line.
+    """
+    if format is not None and format not in READERS:
+        raise ValueError(f"format must be one of {', '.join(READERS)}, not {format!r}")
+    text = Text.read(path)
+    reader = READERS[format or _detect(text)]
+    try:
+        problem: Problem = reader.read(text)
+    except FormatError:
+        raise
+    except ValueError as error:
+        raise text.error(None, str(error)) from None
+    return problem
+
+
+def _detect(text: Text) -> str:
+    for name, reader in READERS.items():
+        if reader.recognises(text):
+            return name
+    first = next(text.lines(), None)
+    if first is None:
+        raise text.error(None, "the file is empty")
+    raise text.error(
+        first.number,
+        f"{first.quoted} does not begin any known format. "
+        f"Name the format to see what is wrong: {', '.join(READERS)}",
+    )

@@ -1,0 +1,51 @@
+"""How a space, move, schedule or problem describes its compiled twin to a backend."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from gpuanneal.arrays import Array, DType
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """A C++ struct in `kernels/` and the values of its fields.
+
+    Values travel as launch arguments and never become source text, so new data needs no compile.
+    """
+
+    header: str
+    type_name: str
+    fields: Mapping[str, Array | np.generic | Kernel] = field(default_factory=dict)
+
+    def headers(self) -> Iterator[str]:
+        yield self.header
+        for value in self.fields.values():
+            if isinstance(value, Kernel):
+                yield from value.headers()
+
+    def leaves(self, prefix: str = "") -> Iterator[tuple[str, Any]]:
+        """Each scalar and array, with its C++ member path."""
+        for name, value in self.fields.items():
+            if isinstance(value, Kernel):
+                yield from value.leaves(f"{prefix}{name}.")
+            else:
+                yield prefix + name, value
+
+
+@dataclass(frozen=True)
+class ProblemKernel(Kernel):
+    """A problem's struct, with what it needs from the backend."""
+
+    cache_type: DType = field(default_factory=lambda: np.dtype(np.int8))
+    cache_size: int = 0
+    loop: Kernel = field(default_factory=lambda: Kernel("step.cuh", "StepLoop"))
+
+
+def c_type(dtype: DType) -> str:
+    """The name of a NumPy type in kernels/platform.cuh."""
+    return f"{dtype.kind}{8 * dtype.itemsize}"

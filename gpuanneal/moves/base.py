@@ -1,0 +1,67 @@
+"""What every move provides."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from gpuanneal.arrays import Array, DType
+from gpuanneal.kernel import Kernel
+from gpuanneal.rng import Streams
+from gpuanneal.spaces import Space
+
+if TYPE_CHECKING:
+    from gpuanneal.problems import Problem
+
+
+@dataclass
+class Proposals:
+    """One step's worth of work for a move's array code."""
+
+    problem: Problem
+    # Copies of the chains' states, which the move edits in place.
+    states: Array
+    streams: Streams
+    step: int
+    # What the move remembers for each chain; see Move.initial_scales.
+    scales: Array
+
+    @property
+    def space(self) -> Any:
+        return self.problem.space
+
+    @property
+    def chains(self) -> Array:
+        return np.arange(len(self.states))
+
+
+class Move(ABC):
+    """A way to propose a neighbouring state."""
+
+    works_on: ClassVar[type[Space]]
+
+    def check(self, problem: Problem) -> None:
+        """Raises if the move cannot work on this problem."""
+        if not isinstance(problem.space, self.works_on):
+            raise ValueError(
+                f"move {type(self).__name__} works on {self.works_on.__name__}, "
+                f"but the problem's space is {type(problem.space).__name__}"
+            )
+
+    @abstractmethod
+    def propose(self, proposals: Proposals) -> None:
+        """Edits every chain's state. Draws the same words, in the same order, as the kernel."""
+
+    @abstractmethod
+    def kernel(self, problem: Problem, value: DType) -> Kernel:
+        """The compiled twin, for states stored in the type `value`."""
+
+    def initial_scales(self, problem: Problem) -> Array:
+        """The float32 numbers that each chain starts with, for a move that learns."""
+        return np.empty(0, np.float32)
+
+    def learn(self, proposals: Proposals, accepted: Array) -> None:  # noqa: B027
+        """Updates the scales after a step."""

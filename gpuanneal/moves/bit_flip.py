@@ -1,0 +1,28 @@
+"""Flip one variable."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from gpuanneal.arrays import DType
+from gpuanneal.kernel import Kernel
+from gpuanneal.moves.base import Move, Proposals
+from gpuanneal.spaces import Bits
+
+if TYPE_CHECKING:
+    from gpuanneal.problems import Problem
+
+
+@dataclass(frozen=True)
+class BitFlip(Move):
+    """Flips one variable, chosen at random."""
+
+    works_on = Bits
+
+    def propose(self, proposals: Proposals) -> None:
+        where = proposals.chains, proposals.streams.below(proposals.space.size)
+        proposals.states[where] = 1 + proposals.space.off - proposals.states[where]
+
+    def kernel(self, problem: Problem, value: DType) -> Kernel:
+        return Kernel("moves/bit_flip.cuh", "BitFlip", {"space": problem.space.kernel()})

@@ -1,0 +1,27 @@
+"""Exchange two items."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from gpuanneal.arrays import DType
+from gpuanneal.kernel import Kernel
+from gpuanneal.moves.base import Proposals
+from gpuanneal.moves.reordering import Reordering
+
+if TYPE_CHECKING:
+    from gpuanneal.problems import Problem
+
+
+@dataclass(frozen=True)
+class Swap(Reordering):
+    """Exchanges the items at two distinct positions, at most `reach` apart."""
+
+    def propose(self, proposals: Proposals) -> None:
+        a, b = self._two_slots(proposals, proposals.space.size)
+        states, chains = proposals.states, proposals.chains
+        states[chains, a], states[chains, b] = states[chains, b], states[chains, a]
+
+    def kernel(self, problem: Problem, value: DType) -> Kernel:
+        return Kernel("moves/swap.cuh", "Swap", self._fields(problem))

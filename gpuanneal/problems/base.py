@@ -1,0 +1,86 @@
+"""A space and a cost."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpuanneal import checks, costs, moves
+from gpuanneal.arrays import Array, DType
+from gpuanneal.kernel import ProblemKernel
+from gpuanneal.problems.array_cost import ArrayCost
+from gpuanneal.spaces import Bits, Integers, Permutation, Space
+
+# Entries priced at once, which bounds the temporaries of array code.
+_BLOCK = 2**22
+
+
+class Problem:
+    """A space of states and a cost to minimise.
+
+    `cost(states, ...)` prices a whole batch: it takes an array of shape (chains, n) and returns
+    one number for each chain. `inf` means infeasible. The values of `data` follow as further
+    arguments. On `cuda`, the states and the arrays in `data` are CuPy arrays.
+    """
+
+    space: Space
+    # Whether the objective is minus the cost.
+    maximize = False
+    # A cost that no state can beat, where one is known.
+    floor: float | None = None
+    array_cost: ArrayCost | None = None
+
+    def __init__(
+        self, space: Space, cost: Callable[..., Any], *, data: Mapping[str, Any] | None = None
+    ) -> None:
+        self.space = checks.instance("space", space, Space, "a space such as ga.Bits(10)")
+        self.array_cost = ArrayCost(cost, data)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} on {self.space!r}>"
+
+    def cost(self, states: ArrayLike) -> Any:
+        """The cost of each row of `states`, or a number for a single state."""
+        prices = self.price_in_blocks(self.space.checked("states", states))
+        return prices[0].item() if np.ndim(states) == 1 else prices
+
+    def objective(self, cost: float) -> float:
+        """A cost in the problem's own sense. The map is its own inverse."""
+        return 0 - cost if self.maximize else cost
+
+    def price(self, states: Array) -> Array:
+        """Prices valid states in full, as int64 or float64."""
+        assert self.array_cost is not None
+        return self.array_cost.price_on_host(states)
+
+    def price_in_blocks(self, states: Array) -> Array:
+        rows = max(1, _BLOCK // max(1, self.pricing_width()))
+        blocks = range(0, max(1, len(states)), rows)
+        return np.concatenate([self.price(states[first : first + rows]) for first in blocks])
+
+    def pricing_width(self) -> int:
+        """The entries that `price` works through for each state."""
+        return self.space.size
+
+    def default_move(self) -> moves.Move:
+        """The textbook move."""
+        if isinstance(self.space, Bits):
+            return moves.BitFlip()
+        if isinstance(self.space, Integers):
+            return moves.RandomValue()
+        return moves.Swap() if isinstance(self.space, Permutation) else moves.GaussianStep()
+
+
+class BuiltIn(Problem):
+    """A problem with a fused kernel."""
+
+    # The type of the kernel's running cost.
+    cost_type: DType
+
+    def __init__(self, space: Space, cost_bound: float, *, whole: bool, what: str) -> None:
+        self.space = space
+        self.cost_type = costs.cost_type(cost_bound, whole=whole, what=what)
+
+    def kernel(self, move: moves.Move) -> ProblemKernel:
+        raise NotImplementedError

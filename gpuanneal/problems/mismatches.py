@@ -1,0 +1,53 @@
+"""The counting benchmarks of Cicirello 2020: the cost is the number of positions that are wrong."""
+
+import numpy as np
+
+from gpuanneal import checks
+from gpuanneal.arrays import Array
+from gpuanneal.kernel import ProblemKernel
+from gpuanneal.moves import Move
+from gpuanneal.problems.base import BuiltIn
+from gpuanneal.spaces import Bits, Integers, Permutation, Space
+from gpuanneal.spaces.base import MOST_VARIABLES
+
+
+class _Mismatches(BuiltIn):
+    floor = 0
+
+    def __init__(self, space: Space, intercept: int, slope: int) -> None:
+        super().__init__(space, space.size, whole=True, what="the sizes")
+        self._intercept, self._slope = intercept, slope
+
+    def price(self, states: Array) -> Array:
+        goal = np.arange(self.space.size) if self._slope else self._intercept
+        return np.einsum("ij->i", states != goal, dtype=np.int32).astype(np.int64)  # type: ignore[no-any-return]
+
+    def kernel(self, move: Move) -> ProblemKernel:
+        return ProblemKernel(
+            "problems/mismatches.cuh",
+            f"Mismatches<{self._slope}>",
+            {"size": np.int32(self.space.size), "intercept": np.int32(self._intercept)},
+        )
+
+
+class OneMax(_Mismatches):
+    """`n` bits. The cost is the number of zeros."""
+
+    def __init__(self, n: int) -> None:
+        super().__init__(Bits(n), intercept=1, slope=0)
+
+
+class BoundMax(_Mismatches):
+    """`n` integers from 0 to `bound`. The cost is the number that are below `bound`."""
+
+    def __init__(self, n: int, bound: int) -> None:
+        size = checks.integer("n", n, 1, MOST_VARIABLES)
+        bound = checks.integer("bound", bound, 0, 2**31 - 1)
+        super().__init__(Integers(0, bound, size=size), intercept=bound, slope=0)
+
+
+class Haystack(_Mismatches):
+    """An order of `n` items. The cost is the number that are not at their own position."""
+
+    def __init__(self, n: int) -> None:
+        super().__init__(Permutation(n), intercept=0, slope=1)

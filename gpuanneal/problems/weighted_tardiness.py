@@ -1,0 +1,101 @@
+"""Single-machine scheduling with sequence-dependent setups (Cicirello 2017)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpuanneal import checks
+from gpuanneal.arrays import Array, DType, narrowest_signed
+from gpuanneal.kernel import ProblemKernel, c_type
+from gpuanneal.moves import Insertion, Move
+from gpuanneal.problems.base import BuiltIn
+from gpuanneal.spaces import Permutation
+
+MOST_JOBS = 30_000
+
+
+class WeightedTardiness(BuiltIn):
+    """Orders jobs on one machine for the least sum of weight times tardiness.
+
+    `setup_times[i][j]` passes between job i and job j, and `initial_setups[j]` before a first
+    job j. Both default to zero. A state lists the jobs in the order they run.
+    """
+
+    floor = 0
+
+    def __init__(
+        self,
+        process_times: ArrayLike,
+        weights: ArrayLike,
+        due_dates: ArrayLike,
+        setup_times: ArrayLike | None = None,
+        initial_setups: ArrayLike | None = None,
+    ) -> None:
+        jobs = len(checks.finite_array("process_times", process_times, 1))
+        checks.integer("the number of process_times", jobs, 1, MOST_JOBS)
+        self.process_times = _checked("process_times", process_times, (jobs,))
+        self.weights = _checked("weights", weights, (jobs,))
+        self.due_dates = _checked("due_dates", due_dates, (jobs,), signed=True)
+        self.setup_times = _checked("setup_times", setup_times, (jobs, jobs))
+        self.initial_setups = _checked("initial_setups", initial_setups, (jobs,))
+        np.fill_diagonal(self.setup_times, 0)
+
+        setups = np.vstack([self.setup_times, self.initial_setups])
+        whole = np.result_type(setups, self.process_times, self.weights, self.due_dates).kind == "i"
+        makespan = setups.max(axis=0).sum(dtype=float) + self.process_times.sum(dtype=float)
+        horizon = float(makespan) - min(0.0, float(self.due_dates.min()))
+        total_weight = float(self.weights.sum(dtype=float))
+        bound = max(1.0, horizon) * max(1.0, total_weight)
+        super().__init__(Permutation(jobs), bound, whole=whole, what="the times and weights")
+
+        # Folding each job's own time into its setups leaves one look-up for each job.
+        self._durations = setups + self.process_times
+        self._reachable_due_dates = np.minimum(self.due_dates, int(makespan) + 1)
+        self._time_type: DType = np.dtype(np.float64)
+        if whole:
+            largest = max(int(2 * horizon), int(total_weight), 128)
+            self._time_type = narrowest_signed(0, largest if largest < 2**15 else 2 * largest)
+
+    def finish_times(self, states: Array) -> Array:
+        """When the job at each position of each state is complete."""
+        previous = np.roll(states, 1, axis=-1)
+        previous[..., 0] = self.space.size
+        return np.asarray(self._durations[previous, states].cumsum(axis=-1))
+
+    def price(self, states: Array) -> Array:
+        tardiness = np.maximum(self.finish_times(states) - self._reachable_due_dates[states], 0)
+        return np.asarray((tardiness * self.weights[states]).sum(axis=1))
+
+    def default_move(self) -> Move:
+        return Insertion()
+
+    def kernel(self, move: Move) -> ProblemKernel:
+        time, jobs = self._time_type, self.space.size
+        granule = 32 if jobs <= 256 else 256
+        padded = -(-jobs // granule) * granule
+        index = time if time.kind == "i" else np.dtype(np.int64)
+        return ProblemKernel(
+            "problems/weighted_tardiness.cuh",
+            f"WeightedTardiness<{c_type(time)}, {c_type(index)}, {c_type(self.cost_type)}, {padded}>",
+            {
+                "size": np.int32(jobs),
+                "durations": self._durations.astype(time),
+                "due_dates": self._reachable_due_dates.astype(time),
+                "weights": self.weights.astype(time),
+            },
+            cache_type=time,
+            # Four sections, and room to keep every row on a cache line.
+            cache_size=4 * padded + 32,
+        )
+
+
+def _checked(
+    name: str, values: ArrayLike | None, shape: tuple[int, ...], *, signed: bool = False
+) -> Array:
+    if values is None:
+        return np.zeros(shape, np.int64)
+    array = checks.finite_array(name, values)
+    if array.shape != shape:
+        raise ValueError(f"{name} must have shape {shape} for {shape[0]} jobs, not {array.shape}")
+    if not signed:
+        checks.entries(name, array, array < 0, "but must not be negative")
+    return array

@@ -1,0 +1,102 @@
+"""xoshiro128++ (Blackman and Vigna 2021), one stream for each chain. Twin of kernels/rng.cuh."""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from gpuanneal.arrays import Array
+
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_32 = np.uint64(32)
+_f32 = np.float32
+
+
+def fresh_seed() -> int:
+    """48 bits, so that the seed survives a trip through JSON."""
+    return int.from_bytes(os.urandom(6), "little")
+
+
+def splitmix(state: Any, count: Any) -> Array:
+    """Output number `count`, from 1, of SplitMix64 started at `state`."""
+    word = np.array(state, np.uint64, ndmin=1) + np.array(count, np.uint64, ndmin=1) * _GOLDEN
+    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return np.asarray(word ^ (word >> np.uint64(31)))
+
+
+def derive(seed: int, *path: int) -> int:
+    """An unrelated seed for each path."""
+    key = splitmix(seed, 1)
+    for part in path:
+        key = splitmix(key ^ np.uint64(part), 1)
+    return int(key[0])
+
+
+def scale_below(high: Array, low: Array, bound: Any) -> Array:
+    """A 64-bit fraction times a bound under 2^32: unbiased to one part in 2^32."""
+    wide = np.asarray(bound).astype(np.uint64)
+    product = high.astype(np.uint64) * wide + (low.astype(np.uint64) * wide >> _32)
+    return np.asarray(product >> _32).view(np.int64)
+
+
+def exponential(words: Array) -> Array:
+    """-ln(u) for the uniform u that each word stands for, within 1.3e-5, from basic operations."""
+    bits = (words >> 1 | 1).view(np.int32).astype(_f32).view(np.int32)
+    mantissa = (bits & 0x007FFFFF | 0x3F800000).view(_f32)
+    m = mantissa - _f32(1)
+    bend = ((_f32(-0.03129493) * m + _f32(0.102881506)) * m - _f32(0.18519466)) * m
+    bend += _f32(0.30631354)
+    linear = (0x4F000000 - bits).astype(_f32) * _f32(8.2629583e-8)
+    return np.asarray(linear - m * (_f32(2) - mantissa) * bend)
+
+
+def gaussian(radius_words: Array, angle_words: Array) -> Array:
+    """Standard normal variates by Box and Muller's method."""
+    t = (angle_words | 1).view(np.int32).astype(_f32) * _f32(4.656613e-10)
+    t2 = t * t
+    sine = ((_f32(-0.004333096) * t2 + _f32(0.07943434)) * t2 - _f32(0.64589286)) * t2
+    return np.asarray(np.sqrt(_f32(2) * exponential(radius_words)) * ((sine + _f32(1.570791)) * t))
+
+
+class Streams:
+    """The generators of many chains, which all advance together."""
+
+    def __init__(self, state: Array) -> None:
+        self.state = state
+
+    @classmethod
+    def seeded(cls, seed: int, chains: range, restart: int = 0) -> "Streams":
+        """A chain's stream depends only on the seed, its index and its restart number."""
+        key = derive(seed, restart)
+        counts = 2 * np.arange(chains.start, chains.stop, chains.step, dtype=np.int64)
+        state = np.empty((4, len(chains)), np.uint32)
+        for half in range(2):
+            word = splitmix(key, counts + half + 1)
+            state[2 * half] = word.astype(np.uint32)
+            state[2 * half + 1] = word >> _32
+        return cls(state)
+
+    def __len__(self) -> int:
+        return int(self.state.shape[1])
+
+    def next(self) -> Array:
+        s0, s1, s2, s3 = self.state
+        total = s0 + s3
+        word = (total << 7 | total >> 25) + s0
+        shifted = s1 << 9
+        s2 ^= s0
+        s3 ^= s1
+        s1 ^= s2
+        s0 ^= s3
+        s2 ^= shifted
+        s3[:] = s3 << 11 | s3 >> 21
+        return np.asarray(word)
+
+    def below(self, bound: Any) -> Array:
+        high = self.next()
+        return scale_below(high, self.next(), bound)
+
+    def gaussian(self) -> Array:
+        radius_words = self.next()
+        return gaussian(radius_words, self.next())

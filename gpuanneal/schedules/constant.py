@@ -1,0 +1,21 @@
+"""One temperature throughout."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpuanneal.arrays import Array
+from gpuanneal.schedules import base
+
+
+@dataclass(frozen=True)
+class Constant(base.Schedule):
+    """The Metropolis rule at a fixed temperature."""
+
+    temperature: float
+
+    def __post_init__(self) -> None:
+        base.temperature("temperature", self.temperature)
+
+    def table(self, first: int, count: int, length: int) -> Array:
+        return np.full(count, self.temperature, np.float32)

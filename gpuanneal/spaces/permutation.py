@@ -1,0 +1,52 @@
+"""Orders of items."""
+
+import itertools
+import math
+
+import numpy as np
+
+from gpuanneal import checks
+from gpuanneal.arrays import Array, narrowest_signed
+from gpuanneal.kernel import Kernel
+from gpuanneal.rng import Streams
+from gpuanneal.spaces.base import MANY_STATES, MOST_VARIABLES, Space
+
+
+class Permutation(Space):
+    """Orders of the items 0 to `n` - 1, held as int64."""
+
+    dtype = np.dtype(np.int64)
+
+    def __init__(self, n: int) -> None:
+        self.size = checks.integer("n", n, 1, MOST_VARIABLES)
+        self.storage = narrowest_signed(0, self.size - 1)
+
+    def __repr__(self) -> str:
+        return f"Permutation({self.size})"
+
+    def draw(self, streams: Streams) -> Array:
+        states = np.zeros((len(streams), self.size), self.dtype)
+        chains = np.arange(len(streams))
+        for item in range(1, self.size):
+            place = streams.below(item + 1)
+            states[:, item] = states[chains, place]
+            states[chains, place] = item
+        return states
+
+    def kernel(self) -> Kernel:
+        return Kernel("spaces/permutation.cuh", "Permutation", {"size": np.int32(self.size)})
+
+    def count(self) -> int:
+        return min(MANY_STATES, math.factorial(min(self.size, 20)))
+
+    def enumerate(self) -> Array:
+        return np.array(list(itertools.permutations(range(self.size))), self.dtype)
+
+    def check_entries(self, name: str, states: Array) -> None:
+        outside = (states < 0) | (states >= self.size)
+        checks.entries(name, states, outside, f"but must be from 0 to {self.size - 1}")
+        order = np.argsort(states, axis=-1, kind="stable")
+        ranked = np.take_along_axis(states, order, axis=-1)
+        repeats = np.zeros(states.shape, bool)
+        np.put_along_axis(repeats, order[..., 1:], ranked[..., 1:] == ranked[..., :-1], axis=-1)
+        checks.entries(name, states, repeats, "which the order already holds")

@@ -1,0 +1,83 @@
+// The chains' memory, and the lazy record of each chain's best state.
+//
+// A chain whose cost equals its best cost is standing on its best state, so nothing is copied
+// until it is about to step uphill. The journal lists the positions written since the last copy.
+#pragma once
+#include "platform.cuh"
+
+namespace ga {
+
+template <class Value, class Cache>
+struct Chain {
+  int number;
+  Row<Value> state, best;
+  Row<Cache> cache;  // the problem's own
+  Row<f32> scales;   // the move's own
+  Row<u32> journal;
+};
+
+template <class Value_, class Cost_, class Cache, class Real>
+struct Chains {
+  using Value = Value_;
+  using Cost = Cost_;
+
+  int count, size, cache_size, scale_size, journal_size;
+  // Rows, one for each chain, interleaved in tiles.
+  Value* states;
+  Value* best_states;
+  Cache* caches;
+  f32* scales;
+  u32* journals;
+  // Scalars, of shape [entries][count].
+  Cost* costs;
+  Cost* best_costs;
+  u32* streams;
+  u32* acceptances;
+  u32* journal_lengths;
+  Real* memories;  // the schedule's own
+
+  template <class T>
+  GA_FN static Row<T> row(T* rows, int row_size, int chain) {
+    return {rows + i64(u32(chain) / TILE) * row_size * TILE + u32(chain) % TILE};
+  }
+
+  GA_FN Chain<Value, Cache> operator[](int chain) const {
+    return {chain, row(states, size, chain), row(best_states, size, chain),
+            row(caches, cache_size, chain), row(scales, scale_size, chain),
+            row(journals, journal_size, chain)};
+  }
+
+  // A journal that is full no longer lists every write.
+  GA_FN u32 full_journal() const { return journal_size; }
+
+  template <class Edit>
+  GA_FN void note(const Chain<Value, Cache>& chain, const Edit& edit, u32& length) const {
+    if (journal_size == 0) return;
+    if constexpr (Edit::SPARSE) {
+      edit.each_change(chain.state, [&](int index, Value) {
+        const u32 slot = lesser<u32>(length, journal_size - 1);
+        chain.journal[slot] = index;
+        length = slot + 1;
+      });
+    } else {
+      length = full_journal();
+    }
+  }
+
+  GA_FN void save_best(const Chain<Value, Cache>& chain, u32& length) const {
+    if (length == full_journal()) {
+      copy_row(chain.best, chain.state, size);
+    } else {
+      for (u32 entry = 0; entry < length; ++entry)
+        chain.best[chain.journal[entry]] = chain.state[chain.journal[entry]];
+    }
+    length = 0;
+  }
+
+  template <class T>
+  GA_FN static void copy_row(Row<T> to, Row<T> from, int row_size) {
+    for (int k = 0; k < row_size; ++k) to[k] = from[k];
+  }
+};
+
+}  // namespace ga

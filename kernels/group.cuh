@@ -1,0 +1,79 @@
+// The scalars of the chains that one thread advances: registers on a GPU, SIMD lanes on a CPU.
+#pragma once
+#include "rng.cuh"
+
+namespace ga {
+
+// The highest cost that passes a threshold. Costs stay below half the cap (see costs.py), so a
+// capped threshold still passes everything, and the sum cannot overflow.
+template <bool SIGNED, class Cost>
+GA_FN Cost ceiling_over(Cost cost, f32 threshold) {
+  if constexpr (IS_INTEGER<Cost>) {
+    constexpr f32 cap = f32(1ull << (8 * sizeof(Cost) - 2));
+    const f32 capped = SIGNED ? clamp(threshold, -cap, cap) : lesser(threshold, cap);
+    const Cost whole = Cost(capped);
+    return cost + whole - Cost(SIGNED && f32(whole) > capped);
+  } else {
+    return cost + Cost(threshold);
+  }
+}
+
+template <class Job>
+struct Group {
+  using Cost = typename Job::Cost;
+  using Schedule = typename Job::Schedule;
+  using Real = typename Schedule::Real;
+
+  alignas(4 * LANES) u32 streams[4][LANES];
+  alignas(8 * LANES) Cost cost[LANES];
+  alignas(8 * LANES) Cost best[LANES];
+  alignas(8 * LANES) Real memories[Schedule::MEMORY + 1][LANES];
+  alignas(4 * LANES) u32 acceptances[LANES];
+  alignas(4 * LANES) u32 journal_length[LANES];
+
+  GA_FN Stream stream(int lane) { return {{&streams[0][lane]}}; }
+  GA_FN Column<Real> memory(int lane) { return {&memories[0][lane]}; }
+
+  // The threshold is drawn before the price, so that pricing can give up early.
+  GA_FN Cost draw_ceiling(const Schedule& schedule, f32 entry, int lane) {
+    const f32 threshold =
+        schedule.threshold(memory(lane), entry, stream(lane).next(), cost[lane], best[lane]);
+    return ceiling_over<Schedule::SIGNED>(cost[lane], threshold);
+  }
+
+  GA_FN void settle(const Schedule& schedule, f32 entry, int lane, bool accepted, Cost candidate) {
+    schedule.adapt(memory(lane), entry, accepted, Real(candidate - cost[lane]));
+    acceptances[lane] += accepted;
+    cost[lane] = accepted ? candidate : cost[lane];
+    best[lane] = lesser(cost[lane], best[lane]);
+  }
+
+  // Spare lanes repeat the last chain, so that they compute on sane numbers.
+  GA_FN void load(const Job& job, int first, int count) {
+    for (int lane = 0; lane < LANES; ++lane)
+      each_scalar(job, lane, first + lesser(lane, count - 1),
+                  [](auto& mine, auto& stored) { mine = stored; });
+  }
+
+  GA_FN void store(const Job& job, int first, int count) {
+    for (int lane = 0; lane < lesser(count, LANES); ++lane)
+      each_scalar(job, lane, first + lane, [](auto& mine, auto& stored) { stored = mine; });
+  }
+
+ private:
+  template <class Visit>
+  GA_FN void each_scalar(const Job& job, int lane, int chain, Visit visit) {
+    const auto& chains = job.chains;
+    const i64 count = chains.count;
+    for (int word = 0; word < 4; ++word)
+      visit(streams[word][lane], chains.streams[word * count + chain]);
+    for (int slot = 0; slot < Schedule::MEMORY; ++slot)
+      visit(memories[slot][lane], chains.memories[slot * count + chain]);
+    visit(cost[lane], chains.costs[chain]);
+    visit(best[lane], chains.best_costs[chain]);
+    visit(acceptances[lane], chains.acceptances[chain]);
+    visit(journal_length[lane], chains.journal_lengths[chain]);
+  }
+};
+
+}  // namespace ga

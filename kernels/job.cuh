@@ -1,0 +1,81 @@
+// The entry points that Python launches. Each works on `count` chains from `first` on.
+#pragma once
+#include "chains.cuh"
+#include "group.cuh"
+
+namespace ga {
+
+// What changes from one launch to the next.
+struct Chunk {
+  i64 first_step;
+  int steps, table_offset;
+  const f32* table;    // the schedule's entry for each step
+  const i32* sources;  // for copy_chains
+};
+
+template <class Chunk_, class Chains_, class Space, class Problem_, class Move, class Schedule_,
+          class Loop>
+struct Job {
+  using Cost = typename Chains_::Cost;
+  using Problem = Problem_;
+  using Schedule = Schedule_;
+
+  Chunk_ chunk;
+  Chains_ chains;
+  Space space;
+  Problem problem;
+  Move move;
+  Schedule schedule;
+
+  GA_FN void advance(int first, int count) const {
+    Group<Job> group;
+    group.load(*this, first, count);
+    Loop::run(*this, group, first, count);
+    group.store(*this, first, count);
+  }
+
+  GA_FN void draw_states(int first, int count) const {
+    Group<Job> group;
+    group.load(*this, first, count);
+    for (int lane = 0; lane < lesser(count, LANES); ++lane)
+      space.draw(chains[first + lane].state, group.stream(lane));
+    group.store(*this, first, count);
+  }
+
+  GA_FN void price_states(int first, int count) const {
+    for (int chain = first; chain < first + count; ++chain)
+      land(chain, problem.prepare(chains[chain]));
+  }
+
+  GA_FN void save_best_states(int first, int count) const {
+    for (int chain = first; chain < first + count; ++chain) save_if_best(chain);
+  }
+
+  // No source is overwritten: a chain that others copy is its own source.
+  GA_FN void copy_chains(int first, int count) const {
+    for (int chain = first; chain < first + count; ++chain) {
+      const int source = chunk.sources[chain];
+      if (source == chain) continue;
+      save_if_best(chain);
+      const auto to = chains[chain], from = chains[source];
+      chains.copy_row(to.state, from.state, chains.size);
+      chains.copy_row(to.cache, from.cache, chains.cache_size);
+      chains.copy_row(to.scales, from.scales, chains.scale_size);
+      land(chain, chains.costs[source]);
+    }
+  }
+
+  GA_FN void save_if_best(int chain) const {
+    if (chains.costs[chain] == chains.best_costs[chain])
+      chains.save_best(chains[chain], chains.journal_lengths[chain]);
+  }
+
+  // Records that the chain's whole state was replaced.
+  GA_FN void land(int chain, Cost cost) const {
+    chains.costs[chain] = cost;
+    chains.best_costs[chain] = lesser(cost, chains.best_costs[chain]);
+    chains.journal_lengths[chain] = chains.full_journal();
+  }
+};
+
+}  // namespace ga

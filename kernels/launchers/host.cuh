@@ -1,0 +1,60 @@
+// Runs an entry point over all chains on the CPU. Threads take groups of chains as they fall
+// free, and all have ended when the call returns.
+#pragma once
+#include <pthread.h>
+
+#include "platform.cuh"
+
+namespace ga {
+
+template <class Work>
+struct Crew {
+  Work work;
+  int chains, width;
+  i64 next;
+
+  // Each thread starts half of those still wanted, so a wide machine is busy in log time.
+  struct Shift {
+    Crew* crew;
+    int threads;
+  };
+
+  static void* run(void* opaque) {
+    const Shift shift = *static_cast<Shift*>(opaque);
+    if (shift.threads == 1) {
+      shift.crew->drain();
+      return nullptr;
+    }
+    Shift theirs{shift.crew, shift.threads / 2}, ours{shift.crew, shift.threads - theirs.threads};
+    pthread_t thread;
+    const bool started = pthread_create(&thread, nullptr, run, &theirs) == 0;
+    run(&ours);
+    if (started) pthread_join(thread, nullptr);
+    return nullptr;
+  }
+
+  __attribute__((noinline, flatten)) void drain() {
+    // A local copy stays in registers: stores to the states cannot alias it.
+    const Work local = work;
+    for (i64 first; (first = __atomic_fetch_add(&next, width, __ATOMIC_RELAXED)) < chains;)
+      local(int(first), int(lesser<i64>(width, chains - first)));
+  }
+};
+
+template <class Work>
+void launch(int chains, int threads, Work work) {
+  // Interleaved chains cannot be split; others are spread so that every thread has some.
+  const int width = TILE > 1 ? LANES : lesser(LANES, (chains - 1) / threads + 1);
+  Crew<Work> crew{work, chains, width, 0};
+  typename Crew<Work>::Shift all{&crew, lesser(threads, (chains - 1) / width + 1)};
+  Crew<Work>::run(&all);
+}
+
+}  // namespace ga
+
+#define GA_ENTRY(name)                                                        \
+  extern "C" void name(int threads, GA_PARAMETERS) {                          \
+    const auto job = bind_job(GA_ARGUMENTS);                                  \
+    ga::launch(job.chains.count, threads,                                     \
+               [job](int first, int count) { job.name(first, count); });      \
+  }

@@ -1,0 +1,28 @@
+// A move has two halves. `draw` turns random words into DRAWS numbers without a branch or a look
+// at the state, so it runs in SIMD lanes. `edit` turns those into an edit of one chain's state.
+#pragma once
+#include "edits.cuh"
+#include "rng.cuh"
+
+namespace ga {
+
+template <class Self>
+struct Move {
+  static constexpr bool LEARNS = false;
+
+  // A mixture passes on one of its parts here.
+  template <class Visit>
+  GA_FN void choose(i64, Visit visit) const {
+    visit(static_cast<const Self&>(*this));
+  }
+};
+
+// Uniform over the other slots within `reach` of `from`, on a ring so that the choice is symmetric.
+GA_FN u32 other_slot(Stream stream, u32 from, u32 slots, u32 reach) {
+  const u32 choices = lesser(slots - 1, 2 * reach);
+  const u32 pick = stream.below(choices);
+  const u32 to = from + 1 + pick + (pick >= reach ? slots - 1 - choices : 0);
+  return to >= slots ? to - slots : to;
+}
+
+}  // namespace ga

@@ -1,0 +1,123 @@
+// Everything that differs between compilers and processors. The generated source defines
+// GA_LANES (chains that one thread advances together) and GA_TILE (chains interleaved in memory).
+#pragma once
+
+#ifdef __CUDACC__
+#define GA_FN __device__ __forceinline__
+#define GA_INDEPENDENT
+#define GA_UNROLL _Pragma("unroll")
+#elif defined(__clang__)
+#define GA_FN inline __attribute__((always_inline))
+#define GA_INDEPENDENT _Pragma("clang loop vectorize(assume_safety) unroll(disable)")
+#define GA_UNROLL _Pragma("unroll")
+#else
+#define GA_FN inline __attribute__((always_inline))
+// GCC would unroll a short loop before its vectoriser sees it.
+#define GA_INDEPENDENT _Pragma("GCC ivdep") _Pragma("GCC unroll 1")
+#define GA_UNROLL _Pragma("GCC unroll 16")
+#endif
+
+// A loop over the lanes whose body is free of branches, so that it becomes SIMD code.
+#define GA_EACH_LANE(lane) GA_INDEPENDENT for (int lane = 0; lane < ga::LANES; ++lane)
+
+namespace ga {
+
+using i8 = signed char;
+using u8 = unsigned char;
+using i16 = short;
+using u16 = unsigned short;
+using i32 = int;
+using u32 = unsigned int;
+using i64 = long long;
+using u64 = unsigned long long;
+using f32 = float;
+using f64 = double;
+
+constexpr int LANES = GA_LANES;
+constexpr int TILE = GA_TILE;
+
+template <class T>
+constexpr bool IS_INTEGER = T(0.5) == T(0);
+
+template <class T>
+GA_FN T lesser(T a, T b) {
+  return a < b ? a : b;
+}
+
+template <class T>
+GA_FN T greater(T a, T b) {
+  return a > b ? a : b;
+}
+
+template <class T>
+GA_FN T clamp(T value, T low, T high) {
+  return lesser(greater(value, low), high);
+}
+
+template <class T>
+GA_FN T magnitude(T value) {
+  return greater<T>(value, -value);
+}
+
+#ifdef __CUDACC__
+
+GA_FN u32 bits_of(f32 value) { return __float_as_uint(value); }
+GA_FN f32 float_of(u32 bits) { return __uint_as_float(bits); }
+GA_FN f32 square_root(f32 value) { return __fsqrt_rn(value); }
+GA_FN f64 square_root(f64 value) { return __dsqrt_rn(value); }
+GA_FN int lowest_lane(u64) { return 0; }
+GA_FN u64 lanes_set(const i8* flags) { return flags[0] != 0; }
+
+#else
+
+GA_FN u32 bits_of(f32 value) {
+  u32 bits;
+  __builtin_memcpy(&bits, &value, 4);
+  return bits;
+}
+
+GA_FN f32 float_of(u32 bits) {
+  f32 value;
+  __builtin_memcpy(&value, &bits, 4);
+  return value;
+}
+
+GA_FN f32 square_root(f32 value) { return __builtin_sqrtf(value); }
+GA_FN f64 square_root(f64 value) { return __builtin_sqrt(value); }
+GA_FN int lowest_lane(u64 lanes) { return __builtin_ctzll(lanes); }
+
+// One bit for each lane, from flags that are 0 or -1.
+GA_FN u64 lanes_set(const i8* flags) {
+  u64 lanes = 0;
+  int lane = 0;
+#ifdef __SSE2__
+  for (; lane + 16 <= LANES; lane += 16) {
+    char __attribute__((vector_size(16))) bytes;
+    __builtin_memcpy(&bytes, flags + lane, 16);
+    lanes |= u64(u32(__builtin_ia32_pmovmskb128(bytes))) << lane;
+  }
+#elif __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+  for (; lane + 8 <= LANES; lane += 8) {
+    u64 bytes;
+    __builtin_memcpy(&bytes, flags + lane, 8);
+    lanes |= ((bytes & 0x8040201008040201ull) * 0x0101010101010101ull >> 56) << lane;
+  }
+#endif
+  for (; lane < LANES; ++lane) lanes |= u64(flags[lane] & 1) << lane;
+  return lanes;
+}
+
+#endif
+
+// One chain's entries in an array that interleaves STRIDE chains.
+template <class T, int STRIDE = TILE>
+struct Row {
+  T* first;
+  GA_FN T& operator[](int index) const { return first[i64(index) * STRIDE]; }
+};
+
+// One lane's entries in a local array of shape [entries][LANES].
+template <class T>
+using Column = Row<T, LANES>;
+
+}  // namespace ga

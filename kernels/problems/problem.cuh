@@ -1,0 +1,21 @@
+// A problem is plain code for one chain. Besides what it inherits here, it defines
+//
+//   Cost prepare(chain)                     fills the chain's cache and returns the full cost
+//   Cost price(chain, edit, cost, ceiling)  the cost after the edit; where that is above the
+//                                           ceiling, any value above the ceiling will do
+#pragma once
+#include "edits.cuh"
+
+namespace ga {
+
+struct ProblemBase {
+  static constexpr bool FROM_USER = false;
+
+  // A problem with a cache replaces this, and updates the cache too.
+  template <class Chain, class Edit>
+  GA_FN void apply(const Chain& chain, const Edit& edit) const {
+    edit.apply(chain.state);
+  }
+};
+
+}  // namespace ga

@@ -1,0 +1,17 @@
+#pragma once
+#include "rng.cuh"
+
+namespace ga {
+
+struct Integers {
+  int size;
+  const i64* low;
+  const u32* counts;  // of each variable's values
+
+  template <class Value>
+  GA_FN void draw(Row<Value> state, Stream stream) const {
+    for (int k = 0; k < size; ++k) state[k] = Value(low[k] + stream.below(counts[k]));
+  }
+};
+
+}  // namespace ga

@@ -1,0 +1,77 @@
+// A step in three stages, for a cost that is array code: mutate, (the user prices), accept, adapt.
+// The accept stage is one step of the fused loop with the prices given. It draws the same edit
+// again, because the mutate stage leaves the random streams where they were.
+#pragma once
+#include "problems/problem.cuh"
+#include "job.cuh"
+
+namespace ga {
+
+template <class Value, class Cost>
+struct GivenPrices : ProblemBase {
+  static constexpr bool FROM_USER = true;
+  Value* proposals;
+  const Cost* prices;
+
+  template <class Chain>
+  GA_FN Cost prepare(const Chain& chain) const {
+    return prices[chain.number];
+  }
+  template <class Chain, class Edit>
+  GA_FN Cost price(const Chain& chain, const Edit&, Cost, Cost) const {
+    return prices[chain.number];
+  }
+};
+
+// Leaves each step's outcome in two extra slots of memory, for the adapt stage.
+template <class Schedule>
+struct Deferred {
+  using Real = typename Schedule::Real;
+  static constexpr bool SIGNED = Schedule::SIGNED;
+  static constexpr int ACCEPTED = Schedule::MEMORY, CHANGE = ACCEPTED + 1, MEMORY = CHANGE + 1;
+  Schedule inner;
+
+  template <class Cost>
+  GA_FN f32 threshold(Column<Real> memory, f32 entry, u32 word, Cost cost, Cost best) const {
+    return inner.threshold(memory, entry, word, cost, best);
+  }
+  GA_FN void adapt(Column<Real> memory, f32, bool accepted, Real change) const {
+    memory[ACCEPTED] = accepted;
+    memory[CHANGE] = change;
+  }
+};
+
+template <class Fused>
+struct Staged : Fused {
+  // The proposals start as copies of the states.
+  GA_FN void mutate(int first, int count) const {
+    const auto& chains = this->chains;
+    Group<Fused> group;
+    group.load(*this, first, count);
+    this->move.choose(this->chunk.first_step, [&](auto move) {
+      u32 draws[decltype(move)::DRAWS][LANES];
+      GA_EACH_LANE(lane)
+      move.draw(group.stream(lane), this->chunk.first_step, Column<u32>{&draws[0][lane]});
+      for (int lane = 0; lane < lesser(count, LANES); ++lane)
+        move.edit(chains[first + lane], Column<u32>{&draws[0][lane]})
+            .apply(chains.row(this->problem.proposals, chains.size, first + lane));
+    });
+  }
+
+  GA_FN void accept(int first, int count) const { this->advance(first, count); }
+
+  GA_FN void adapt(int first, int count) const {
+    using Schedule = typename Fused::Schedule;
+    const f32 entry = this->chunk.table[this->chunk.table_offset];
+    Group<Fused> group;
+    group.load(*this, first, count);
+    GA_EACH_LANE(lane) {
+      const auto memory = group.memory(lane);
+      this->schedule.inner.adapt(memory, entry, memory[Schedule::ACCEPTED] != 0,
+                                 memory[Schedule::CHANGE]);
+    }
+    group.store(*this, first, count);
+  }
+};
+
+}  // namespace ga

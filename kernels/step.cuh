@@ -1,0 +1,85 @@
+// The chain loop: propose, price, accept, adapt. Drawing, accepting and adapting run in SIMD
+// lanes. Pricing and applying are plain code for one chain, which is all that a problem writes.
+#pragma once
+#include "group.cuh"
+
+namespace ga {
+
+// What a user's cost must not return: NaN, -inf, or an integer that could overflow.
+template <class Cost>
+GA_FN bool unusable(Cost cost) {
+  if constexpr (IS_INTEGER<Cost>)
+    return (cost >= 1ll << 61) | (cost <= -(1ll << 61));
+  else
+    return !(cost >= -1.7976931348623157e308);
+}
+
+// Runs `visit` on each lane whose flag is set, without a branch on the others.
+template <class Visit>
+GA_FN void each_flagged(const i8* flags, int count, Visit visit) {
+  for (u64 lanes = lanes_set(flags) & (~0ull >> (64 - count)); lanes; lanes &= lanes - 1)
+    visit(lowest_lane(lanes));
+}
+
+template <class Job, class Move>
+GA_FN void take_step(const Job& job, const Move& move, Group<Job>& group, int first, int count,
+                     i64 step, f32 entry) {
+  using Cost = typename Job::Cost;
+  alignas(4 * LANES) u32 draws[Move::DRAWS][LANES];
+  alignas(8 * LANES) Cost ceiling[LANES];
+  alignas(8 * LANES) Cost candidate[LANES];
+  alignas(LANES) i8 accepted[LANES];
+  alignas(LANES) i8 leaves_best[LANES];
+  const auto edit_for = [&](const auto& chain, int lane) {
+    return move.edit(chain, Column<u32>{&draws[0][lane]});
+  };
+
+  GA_EACH_LANE(lane) move.draw(group.stream(lane), step, Column<u32>{&draws[0][lane]});
+  GA_EACH_LANE(lane) {
+    ceiling[lane] = group.draw_ceiling(job.schedule, entry, lane);
+    candidate[lane] = group.cost[lane];
+  }
+  for (int lane = 0; lane < lesser(count, LANES); ++lane) {
+    const auto chain = job.chains[first + lane];
+    candidate[lane] =
+        job.problem.price(chain, edit_for(chain, lane), group.cost[lane], ceiling[lane]);
+  }
+  GA_EACH_LANE(lane) {
+    bool passes = candidate[lane] <= ceiling[lane];
+    // A chain moves onto an unusable price and stays there, so that the error can show the state.
+    if constexpr (Job::Problem::FROM_USER)
+      passes = (passes | unusable(candidate[lane])) & !unusable(group.cost[lane]);
+    const bool uphill = candidate[lane] > group.cost[lane];
+    accepted[lane] = -i8(passes);
+    leaves_best[lane] = -i8(passes & uphill & (group.cost[lane] == group.best[lane]));
+    group.settle(job.schedule, entry, lane, passes, candidate[lane]);
+  }
+  each_flagged(leaves_best, count, [&](int lane) {
+    job.chains.save_best(job.chains[first + lane], group.journal_length[lane]);
+  });
+  each_flagged(accepted, count, [&](int lane) {
+    const auto chain = job.chains[first + lane];
+    const auto edit = edit_for(chain, lane);
+    job.chains.note(chain, edit, group.journal_length[lane]);
+    job.problem.apply(chain, edit);
+  });
+  if constexpr (Move::LEARNS) {
+    for (int lane = 0; lane < lesser(count, LANES); ++lane)
+      move.learn(job.chains[first + lane], Column<u32>{&draws[0][lane]}, accepted[lane]);
+  }
+}
+
+struct StepLoop {
+  template <class Job>
+  GA_FN static void run(const Job& job, Group<Job>& group, int first, int count) {
+    for (int offset = 0; offset < job.chunk.steps; ++offset) {
+      const i64 step = job.chunk.first_step + offset;
+      const f32 entry = job.chunk.table[job.chunk.table_offset + offset];
+      job.move.choose(step, [&](const auto& move) {
+        take_step(job, move, group, first, count, step, entry);
+      });
+    }
+  }
+};
+
+}  // namespace ga
