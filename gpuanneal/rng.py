@@ -9,7 +9,7 @@ from gpuanneal.arrays import Array
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _32 = np.uint64(32)
-_f32 = np.float32
+_f32, _u32 = np.float32, np.uint32
 
 
 def fresh_seed() -> int:
@@ -59,6 +59,14 @@ def gaussian(radius_words: Array, angle_words: Array) -> Array:
     return np.asarray(np.sqrt(_f32(2) * exponential(radius_words)) * ((sine + _f32(1.570791)) * t))
 
 
+def _rotate_left(words: Array, by: int) -> Array:
+    """In place."""
+    carried = words >> _u32(32 - by)
+    words <<= _u32(by)
+    words |= carried
+    return words
+
+
 class Streams:
     """The generators of many chains, which all advance together."""
 
@@ -82,16 +90,16 @@ class Streams:
 
     def next(self) -> Array:
         s0, s1, s2, s3 = self.state
-        total = s0 + s3
-        word = (total << 7 | total >> 25) + s0
-        shifted = s1 << 9
+        word = _rotate_left(s0 + s3, 7)
+        word += s0
+        shifted = s1 << _u32(9)
         s2 ^= s0
         s3 ^= s1
         s1 ^= s2
         s0 ^= s3
         s2 ^= shifted
-        s3[:] = s3 << 11 | s3 >> 21
-        return np.asarray(word)
+        _rotate_left(s3, 11)
+        return word
 
     def below(self, bound: Any) -> Array:
         high = self.next()

@@ -38,7 +38,8 @@ struct Chains {
 
   template <class T>
   GA_FN static Row<T> row(T* rows, int row_size, int chain) {
-    return {rows + i64(u32(chain) / TILE) * row_size * TILE + u32(chain) % TILE};
+    const int place = chain & (TILE - 1);
+    return {rows + i64(chain - place) * row_size + place};
   }
 
   GA_FN Chain<Value, Cache> operator[](int chain) const {
@@ -72,11 +73,6 @@ struct Chains {
         chain.best[chain.journal[entry]] = chain.state[chain.journal[entry]];
     }
     length = 0;
-  }
-
-  template <class T>
-  GA_FN static void copy_row(Row<T> to, Row<T> from, int row_size) {
-    for (int k = 0; k < row_size; ++k) to[k] = from[k];
   }
 };
 

@@ -48,15 +48,13 @@ struct Group {
     best[lane] = lesser(cost[lane], best[lane]);
   }
 
-  // Spare lanes repeat the last chain, so that they compute on sane numbers.
   GA_FN void load(const Job& job, int first, int count) {
-    for (int lane = 0; lane < LANES; ++lane)
-      each_scalar(job, lane, first + lesser(lane, count - 1),
-                  [](auto& mine, auto& stored) { mine = stored; });
+    GA_EACH_CHAIN(lane, count)
+      each_scalar(job, lane, first + lane, [](auto& mine, auto& stored) { mine = stored; });
   }
 
   GA_FN void store(const Job& job, int first, int count) {
-    for (int lane = 0; lane < lesser(count, LANES); ++lane)
+    GA_EACH_CHAIN(lane, count)
       each_scalar(job, lane, first + lane, [](auto& mine, auto& stored) { stored = mine; });
   }
 

@@ -28,16 +28,16 @@ struct Job {
   Schedule schedule;
 
   GA_FN void advance(int first, int count) const {
-    Group<Job> group;
+    Group<Job> group{};
     group.load(*this, first, count);
     Loop::run(*this, group, first, count);
     group.store(*this, first, count);
   }
 
   GA_FN void draw_states(int first, int count) const {
-    Group<Job> group;
+    Group<Job> group{};
     group.load(*this, first, count);
-    for (int lane = 0; lane < lesser(count, LANES); ++lane)
+    GA_EACH_CHAIN(lane, count)
       space.draw(chains[first + lane].state, group.stream(lane));
     group.store(*this, first, count);
   }
@@ -58,9 +58,9 @@ struct Job {
       if (source == chain) continue;
       save_if_best(chain);
       const auto to = chains[chain], from = chains[source];
-      chains.copy_row(to.state, from.state, chains.size);
-      chains.copy_row(to.cache, from.cache, chains.cache_size);
-      chains.copy_row(to.scales, from.scales, chains.scale_size);
+      copy_row(to.state, from.state, chains.size);
+      copy_row(to.cache, from.cache, chains.cache_size);
+      copy_row(to.scales, from.scales, chains.scale_size);
       land(chain, chains.costs[source]);
     }
   }

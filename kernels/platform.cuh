@@ -19,6 +19,9 @@
 
 // A loop over the lanes whose body is free of branches, so that it becomes SIMD code.
 #define GA_EACH_LANE(lane) GA_INDEPENDENT for (int lane = 0; lane < ga::LANES; ++lane)
+// A loop over the lanes that hold a chain, one after the other.
+#define GA_EACH_CHAIN(lane, count) \
+  for (int lane = 0; lane < (ga::LANES == 1 ? 1 : count); ++lane, ga::stay_scalar())
 
 namespace ga {
 
@@ -65,42 +68,46 @@ GA_FN u32 bits_of(f32 value) { return __float_as_uint(value); }
 GA_FN f32 float_of(u32 bits) { return __uint_as_float(bits); }
 GA_FN f32 square_root(f32 value) { return __fsqrt_rn(value); }
 GA_FN f64 square_root(f64 value) { return __dsqrt_rn(value); }
+GA_FN void stay_scalar() {}
 GA_FN int lowest_lane(u64) { return 0; }
-GA_FN u64 lanes_set(const i8* flags) { return flags[0] != 0; }
+GA_FN u64 lanes_set(const i32* flags) { return flags[0] != 0; }
 
 #else
 
-GA_FN u32 bits_of(f32 value) {
+// GCC and Clang both define reading a union's other member, and vectorise it.
+union Word {
+  f32 value;
   u32 bits;
-  __builtin_memcpy(&bits, &value, 4);
-  return bits;
-}
+};
+
+GA_FN u32 bits_of(f32 value) { return Word{value}.bits; }
 
 GA_FN f32 float_of(u32 bits) {
-  f32 value;
-  __builtin_memcpy(&value, &bits, 4);
-  return value;
+  Word word;
+  word.bits = bits;
+  return word.value;
 }
 
+// Keeps a loop from being vectorised with gathers, which are slower than scalar loads.
+GA_FN void stay_scalar() { asm volatile(""); }
 GA_FN f32 square_root(f32 value) { return __builtin_sqrtf(value); }
 GA_FN f64 square_root(f64 value) { return __builtin_sqrt(value); }
 GA_FN int lowest_lane(u64 lanes) { return __builtin_ctzll(lanes); }
 
 // One bit for each lane, from flags that are 0 or -1.
-GA_FN u64 lanes_set(const i8* flags) {
+GA_FN u64 lanes_set(const i32* flags) {
   u64 lanes = 0;
   int lane = 0;
-#ifdef __SSE2__
-  for (; lane + 16 <= LANES; lane += 16) {
-    char __attribute__((vector_size(16))) bytes;
-    __builtin_memcpy(&bytes, flags + lane, 16);
-    lanes |= u64(u32(__builtin_ia32_pmovmskb128(bytes))) << lane;
+#ifdef __AVX512DQ__
+  for (i32 __attribute__((vector_size(64))) part; lane + 16 <= LANES; lane += 16) {
+    __builtin_memcpy(&part, flags + lane, sizeof part);
+    lanes |= u64(u16(__builtin_ia32_cvtd2mask512(part))) << lane;
   }
-#elif __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
-  for (; lane + 8 <= LANES; lane += 8) {
-    u64 bytes;
-    __builtin_memcpy(&bytes, flags + lane, 8);
-    lanes |= ((bytes & 0x8040201008040201ull) * 0x0101010101010101ull >> 56) << lane;
+#endif
+#ifdef __AVX__
+  for (f32 __attribute__((vector_size(32))) part; lane + 8 <= LANES; lane += 8) {
+    __builtin_memcpy(&part, flags + lane, sizeof part);
+    lanes |= u64(__builtin_ia32_movmskps256(part)) << lane;
   }
 #endif
   for (; lane < LANES; ++lane) lanes |= u64(flags[lane] & 1) << lane;
@@ -115,6 +122,14 @@ struct Row {
   T* first;
   GA_FN T& operator[](int index) const { return first[i64(index) * STRIDE]; }
 };
+
+template <class T>
+GA_FN void copy_row(Row<T> to, Row<T> from, int size) {
+#ifndef __CUDACC__
+  if constexpr (TILE == 1) return void(__builtin_memcpy(to.first, from.first, sizeof(T) * size));
+#endif
+  for (int k = 0; k < size; ++k) to[k] = from[k];
+}
 
 // One lane's entries in a local array of shape [entries][LANES].
 template <class T>

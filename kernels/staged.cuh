@@ -15,11 +15,13 @@ struct GivenPrices : ProblemBase {
 
   template <class Chain>
   GA_FN Cost prepare(const Chain& chain) const {
-    return prices[chain.number];
+    const Cost price = prices[chain.number];
+    // An unusable integer stays unusable, and no sum with it overflows.
+    return IS_INTEGER<Cost> ? clamp<Cost>(price, -(1ll << 61), 1ll << 61) : price;
   }
   template <class Chain, class Edit>
   GA_FN Cost price(const Chain& chain, const Edit&, Cost, Cost) const {
-    return prices[chain.number];
+    return prepare(chain);
   }
 };
 
@@ -46,13 +48,13 @@ struct Staged : Fused {
   // The proposals start as copies of the states.
   GA_FN void mutate(int first, int count) const {
     const auto& chains = this->chains;
-    Group<Fused> group;
+    Group<Fused> group{};
     group.load(*this, first, count);
     this->move.choose(this->chunk.first_step, [&](auto move) {
       u32 draws[decltype(move)::DRAWS][LANES];
       GA_EACH_LANE(lane)
       move.draw(group.stream(lane), this->chunk.first_step, Column<u32>{&draws[0][lane]});
-      for (int lane = 0; lane < lesser(count, LANES); ++lane)
+      GA_EACH_CHAIN(lane, count)
         move.edit(chains[first + lane], Column<u32>{&draws[0][lane]})
             .apply(chains.row(this->problem.proposals, chains.size, first + lane));
     });
@@ -63,7 +65,7 @@ struct Staged : Fused {
   GA_FN void adapt(int first, int count) const {
     using Schedule = typename Fused::Schedule;
     const f32 entry = this->chunk.table[this->chunk.table_offset];
-    Group<Fused> group;
+    Group<Fused> group{};
     group.load(*this, first, count);
     GA_EACH_LANE(lane) {
       const auto memory = group.memory(lane);

@@ -16,7 +16,7 @@ GA_FN bool unusable(Cost cost) {
 
 // Runs `visit` on each lane whose flag is set, without a branch on the others.
 template <class Visit>
-GA_FN void each_flagged(const i8* flags, int count, Visit visit) {
+GA_FN void each_flagged(const i32* flags, int count, Visit visit) {
   for (u64 lanes = lanes_set(flags) & (~0ull >> (64 - count)); lanes; lanes &= lanes - 1)
     visit(lowest_lane(lanes));
 }
@@ -28,8 +28,8 @@ GA_FN void take_step(const Job& job, const Move& move, Group<Job>& group, int fi
   alignas(4 * LANES) u32 draws[Move::DRAWS][LANES];
   alignas(8 * LANES) Cost ceiling[LANES];
   alignas(8 * LANES) Cost candidate[LANES];
-  alignas(LANES) i8 accepted[LANES];
-  alignas(LANES) i8 leaves_best[LANES];
+  alignas(4 * LANES) i32 accepted[LANES];
+  alignas(4 * LANES) i32 leaves_best[LANES];
   const auto edit_for = [&](const auto& chain, int lane) {
     return move.edit(chain, Column<u32>{&draws[0][lane]});
   };
@@ -39,7 +39,7 @@ GA_FN void take_step(const Job& job, const Move& move, Group<Job>& group, int fi
     ceiling[lane] = group.draw_ceiling(job.schedule, entry, lane);
     candidate[lane] = group.cost[lane];
   }
-  for (int lane = 0; lane < lesser(count, LANES); ++lane) {
+  GA_EACH_CHAIN(lane, count) {
     const auto chain = job.chains[first + lane];
     candidate[lane] =
         job.problem.price(chain, edit_for(chain, lane), group.cost[lane], ceiling[lane]);
@@ -50,8 +50,8 @@ GA_FN void take_step(const Job& job, const Move& move, Group<Job>& group, int fi
     if constexpr (Job::Problem::FROM_USER)
       passes = (passes | unusable(candidate[lane])) & !unusable(group.cost[lane]);
     const bool uphill = candidate[lane] > group.cost[lane];
-    accepted[lane] = -i8(passes);
-    leaves_best[lane] = -i8(passes & uphill & (group.cost[lane] == group.best[lane]));
+    accepted[lane] = -i32(passes);
+    leaves_best[lane] = -i32(passes & uphill & (group.cost[lane] == group.best[lane]));
     group.settle(job.schedule, entry, lane, passes, candidate[lane]);
   }
   each_flagged(leaves_best, count, [&](int lane) {
@@ -64,7 +64,7 @@ GA_FN void take_step(const Job& job, const Move& move, Group<Job>& group, int fi
     job.problem.apply(chain, edit);
   });
   if constexpr (Move::LEARNS) {
-    for (int lane = 0; lane < lesser(count, LANES); ++lane)
+    GA_EACH_CHAIN(lane, count)
       move.learn(job.chains[first + lane], Column<u32>{&draws[0][lane]}, accepted[lane]);
   }
 }

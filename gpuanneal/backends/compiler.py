@@ -10,7 +10,7 @@ import shutil
 import subprocess
 import tempfile
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gpuanneal.backends.machine import processor
@@ -21,8 +21,19 @@ _HOW_TO_INSTALL = "Install g++ or clang++ (apt install g++; xcode-select --insta
 # No contraction and no fast-math: every operation rounds as it does in NumPy.
 _FLAGS = (
     *("-std=c++17", "-O3", "-shared", "-fPIC", "-pthread", "-fno-exceptions", "-fno-rtti"),
-    *("-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math", "-fwrapv"),
+    *("-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"),
 )
+# GCC's redundancy elimination can stop its own vectoriser. The rest only shortens the compile.
+_GCC_FLAGS = ("-fno-tree-pre", "-fno-peel-loops", "--param=vect-epilogues-nomask=0")
+_PROBE = """#include <pthread.h>
+static_assert(__cplusplus >= 201703L);
+extern "C" int is_gcc() {
+#ifdef __clang__
+  return 0;
+#endif
+  return 1;
+}
+"""
 
 
 @dataclass(frozen=True)
@@ -83,6 +94,18 @@ class Compiler:
 
 
 def find_compiler() -> Compiler:
+    """A compiler that is known to work, so that "auto" can still choose another backend."""
+    return _probed(_first_on_path())
+
+
+@functools.cache
+def _probed(compiler: Compiler) -> Compiler:
+    if not compiler.load(_PROBE).is_gcc():
+        return compiler
+    return replace(compiler, command=(*compiler.command, *_GCC_FLAGS))
+
+
+def _first_on_path() -> Compiler:
     asked = shlex.split(os.environ.get("CXX", ""))
     for name, *options in [asked] if asked else [["g++"], ["clang++"], ["c++"]]:
         if path := shutil.which(name):

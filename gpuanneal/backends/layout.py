@@ -43,7 +43,7 @@ class Layout:
         rows = sum(size * dtype.itemsize for size, dtype in self.rows.values())
         size, value = self.rows["states"]
         # Proposals, and room for the temporaries of the user's array code.
-        staged = 0 if self.fused else 3 * size * value.itemsize
+        staged = 0 if self.fused else size * (2 * value.itemsize + 24)
         return rows + staged + 64 + self.memory_slots * self.memory_type.itemsize
 
     def total_bytes(self) -> int:

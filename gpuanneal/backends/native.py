@@ -14,7 +14,7 @@ from gpuanneal.backends.compiler import Compiler, find_compiler
 from gpuanneal.backends.machine import processor
 from gpuanneal.backends.program import Program
 
-LANES = 16
+LANES = 32
 _CACHE_LINE = 64
 # A thread costs as much to start as about this many steps.
 _STEPS_PER_THREAD = 16_000
@@ -26,9 +26,8 @@ class NativeBackend(CompiledBackend):
     def __init__(self, threads: int) -> None:
         self.threads = threads
         self.width = LANES * threads
-        self.compiler = find_compiler()
         began = time.perf_counter()
-        _probe(self.compiler)
+        self.compiler = find_compiler()
         self.compile_seconds = time.perf_counter() - began
 
     def describe(self) -> str:
@@ -60,12 +59,6 @@ class NativeBackend(CompiledBackend):
 
     def argument(self, value: Any) -> Any:
         return value.ctypes.data if isinstance(value, np.ndarray) else value.item()
-
-
-@functools.cache
-def _probe(compiler: Compiler) -> None:
-    """Finds a broken compiler or cache while "auto" can still choose another backend."""
-    compiler.load('#include <pthread.h>\nextern "C" int probe() { return 1; }\n')
 
 
 @functools.lru_cache(maxsize=256)

@@ -39,6 +39,7 @@ class NumpyBatch(Batch):
         self._streams, self.memory = streams, memory
         self._scales = np.tile(self._work.move.initial_scales(problem), (len(streams), 1))
         self._states = problem.space.draw(streams) if states is None else states.copy()
+        self._spare = np.empty_like(self._states)
         self.costs = self._price(self._states)
         if not self._started:
             self._started = True
@@ -51,7 +52,8 @@ class NumpyBatch(Batch):
 
     def _take_step(self, step: int, entry: np.float32) -> None:
         problem, move, schedule = self._work.problem, self._work.move, self._work.schedule
-        proposals = Proposals(problem, self._states.copy(), self._streams, step, self._scales)
+        self._spare[:] = self._states
+        proposals = Proposals(problem, self._spare, self._streams, step, self._scales)
         move.propose(proposals)
         candidates = self._price(proposals.states)
         words = self._streams.next()
@@ -62,8 +64,8 @@ class NumpyBatch(Batch):
         move.learn(proposals, accepted)
 
         movers = np.flatnonzero(accepted)
-        self._states[movers] = proposals.states.take(movers, axis=0)
-        self.costs = np.where(accepted, candidates, self.costs)
+        _copy_rows(self._states, proposals.states, movers)
+        self.costs[movers] = candidates.take(movers)
         self.acceptances += accepted
         self._record(accepted & (self.costs <= self.best_costs))
 
@@ -77,7 +79,7 @@ class NumpyBatch(Batch):
     def _record(self, at_best: Array) -> None:
         """Of equally good states, a chain's best is the latest."""
         chains = np.flatnonzero(at_best)
-        self._best_states[chains] = self._states.take(chains, axis=0)
+        _copy_rows(self._best_states, self._states, chains)
         self.best_costs[chains] = self.costs[chains]
 
     def copy_chains(self, sources: Array) -> None:
@@ -88,3 +90,10 @@ class NumpyBatch(Batch):
     def states(self, chain: int | None = None, *, best: bool = False) -> Array:
         states = self._best_states if best else self._states
         return np.array(states if chain is None else states[chain])
+
+
+def _copy_rows(to: Array, source: Array, rows: Array) -> None:
+    """`to[rows] = source[rows]`, which is faster with each row seen as one item."""
+    if to.size:
+        row = np.dtype((np.void, to.shape[1] * to.itemsize))
+        to.view(row).put(rows, source.view(row).take(rows))

@@ -33,9 +33,9 @@ class Proposals:
     def space(self) -> Any:
         return self.problem.space
 
-    @property
-    def chains(self) -> Array:
-        return np.arange(len(self.states))
+    def cells(self, index: Array | int) -> Array:
+        """Flat indices of one variable in each chain, for `take` and `put`."""
+        return np.arange(0, self.states.size, self.space.size) + index
 
 
 class Move(ABC):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from gpuanneal.arrays import DType
+from gpuanneal.arrays import Array, DType
 from gpuanneal.kernel import Kernel
 from gpuanneal.moves.base import Move, Proposals
 from gpuanneal.spaces import Bits
@@ -21,8 +21,12 @@ class BitFlip(Move):
     works_on = Bits
 
     def propose(self, proposals: Proposals) -> None:
-        where = proposals.chains, proposals.streams.below(proposals.space.size)
-        proposals.states[where] = 1 + proposals.space.off - proposals.states[where]
+        flip(proposals, proposals.streams.below(proposals.space.size))
 
     def kernel(self, problem: Problem, value: DType) -> Kernel:
         return Kernel("moves/bit_flip.cuh", "BitFlip", {"space": problem.space.kernel()})
+
+
+def flip(proposals: Proposals, index: Array | int) -> None:
+    cells = proposals.cells(index)
+    proposals.states.put(cells, 1 + proposals.space.off - proposals.states.take(cells))

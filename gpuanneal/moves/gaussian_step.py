@@ -49,6 +49,6 @@ class GaussianStep(Move):
 
 
 def nudge(proposals: Proposals, index: Array | int, sigmas: Array) -> None:
-    space, where = proposals.space, (proposals.chains, index)
-    moved = proposals.states[where] + sigmas * proposals.streams.gaussian().astype(np.float64)
-    proposals.states[where] = np.clip(moved, space.low[index], space.high[index])
+    space, cells = proposals.space, proposals.cells(index)
+    moved = proposals.states.take(cells) + sigmas * proposals.streams.gaussian().astype(np.float64)
+    proposals.states.put(cells, np.clip(moved, space.low[index], space.high[index]))

@@ -36,9 +36,10 @@ class IntegerStep(Move):
         count, low = space.counts[index], space.low[index]
         reach = np.minimum(int(self.radius), count)
         pick = proposals.streams.below(2 * reach)
-        to = proposals.states[proposals.chains, index] - low + pick - reach + (pick >= reach)
+        cells = proposals.cells(index)
+        to = proposals.states.take(cells) - low + pick - reach + (pick >= reach)
         reflected = np.where(to < 0, -1 - to, np.where(to >= count, 2 * count - 1 - to, to))
-        proposals.states[proposals.chains, index] = low + reflected
+        proposals.states.put(cells, low + reflected)
 
     def kernel(self, problem: Problem, value: DType) -> Kernel:
         return Kernel(

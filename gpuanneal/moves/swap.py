@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from gpuanneal.arrays import DType
 from gpuanneal.kernel import Kernel
 from gpuanneal.moves.base import Proposals
@@ -20,8 +22,8 @@ class Swap(Reordering):
 
     def propose(self, proposals: Proposals) -> None:
         a, b = self._two_slots(proposals, proposals.space.size)
-        states, chains = proposals.states, proposals.chains
-        states[chains, a], states[chains, b] = states[chains, b], states[chains, a]
+        cells = np.stack([proposals.cells(a), proposals.cells(b)])
+        proposals.states.put(cells, proposals.states.take(cells[::-1]))
 
     def kernel(self, problem: Problem, value: DType) -> Kernel:
         return Kernel("moves/swap.cuh", "Swap", self._fields(problem))

@@ -20,7 +20,10 @@ class _Mismatches(BuiltIn):
 
     def price(self, states: Array) -> Array:
         goal = np.arange(self.space.size) if self._slope else self._intercept
-        return np.einsum("ij->i", states != goal, dtype=np.int32).astype(np.int64)  # type: ignore[no-any-return]
+        # Summing in the narrowest type is several times faster than count_nonzero along an axis.
+        wrong = (states != goal).view(np.uint8)
+        counts = np.einsum("ij->i", wrong, dtype=np.min_scalar_type(self.space.size))
+        return np.asarray(counts, np.int64)
 
     def kernel(self, move: Move) -> ProblemKernel:
         return ProblemKernel(

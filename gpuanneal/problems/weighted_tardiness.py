@@ -73,9 +73,10 @@ class WeightedTardiness(BuiltIn):
         granule = 32 if jobs <= 256 else 256
         padded = -(-jobs // granule) * granule
         index = time if time.kind == "i" else np.dtype(np.int64)
+        types = ", ".join(map(c_type, (time, index, self.cost_type)))
         return ProblemKernel(
             "problems/weighted_tardiness.cuh",
-            f"WeightedTardiness<{c_type(time)}, {c_type(index)}, {c_type(self.cost_type)}, {padded}>",
+            f"WeightedTardiness<{types}, {padded}>",
             {
                 "size": np.int32(jobs),
                 "durations": self._durations.astype(time),

@@ -10,6 +10,9 @@ from gpuanneal.schedules import lam_target
 from gpuanneal.schedules.base import COLDEST, HOTTEST, Schedule
 
 _f32 = np.float32
+# For no and for yes. The 1e-20 keeps a frozen chain's estimate from decaying into subnormals.
+_REWARDS = np.array([1e-20, 0.002], _f32)
+_FACTORS = np.array([1.001001, 0.999], _f32)
 
 
 @dataclass(frozen=True)
@@ -31,8 +34,8 @@ class ModifiedLam(Schedule):
     def adapt(self, memory: Array, entry: np.float32, accepted: Array, changes: Array) -> None:
         temperatures, rates = memory
         rates *= _f32(0.998)
-        rates += np.where(accepted, _f32(0.002), _f32(1e-20))
-        temperatures *= np.where(rates > entry, _f32(0.999), _f32(1.001001))
+        rates += _REWARDS.take(accepted)
+        temperatures *= _FACTORS.take(rates > entry)
         np.clip(temperatures, _f32(COLDEST), _f32(HOTTEST), out=temperatures)
 
     def kernel(self) -> Kernel:

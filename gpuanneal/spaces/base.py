@@ -1,5 +1,6 @@
 """What every space provides."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import Any
 
@@ -60,7 +61,9 @@ class Space(ABC):
 def bounds(low: Any, high: Any, size: int | None) -> tuple[Array, Array]:
     """Checked bounds, one pair for each variable."""
     lows, highs = checks.finite_array("low", low), checks.finite_array("high", high)
-    shape = (1,) if size is None else (checks.integer("size", size, 1, MOST_VARIABLES),)
+    shape: tuple[int, ...] = (
+        (1,) if size is None else (checks.integer("size", size, 1, MOST_VARIABLES),)
+    )
     try:
         shape = np.broadcast_shapes(lows.shape, highs.shape, shape)
     except ValueError:
@@ -82,7 +85,7 @@ def check_within(name: str, states: Array, low: Array, high: Array) -> None:
 def product_count(counts: Array) -> int:
     """The number of ways to pick one value for each variable, up to MANY_STATES."""
     varying = counts[counts > 1][: MANY_STATES.bit_length()]
-    return int(min(MANY_STATES, np.prod(varying.astype(np.float64))))
+    return min(MANY_STATES, math.prod(map(int, varying)))
 
 
 def product_states(counts: Array) -> Array:

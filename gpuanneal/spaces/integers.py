@@ -32,7 +32,8 @@ class Integers(Space):
         return f"Integers({brief(self.low)}, {brief(self.high)})"
 
     def draw(self, streams: Streams) -> Array:
-        return np.stack([streams.below(count) for count in self.counts], axis=1) + self.low
+        offsets = np.stack([streams.below(count) for count in self.counts], axis=1)
+        return np.asarray(offsets + self.low)
 
     def kernel(self) -> Kernel:
         return Kernel(

@@ -1,0 +1,47 @@
+"""What the benchmarks share: the data folder, timing and tables."""
+
+import argparse
+import csv
+import os
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from gpuanneal.backends.machine import processor, usable_cores
+
+
+def arguments(description: str | None, **defaults: Any) -> argparse.Namespace:
+    """Parses `--data`, and one option for each keyword."""
+    parser = argparse.ArgumentParser(description=description)
+    folder = os.environ.get("GPUANNEAL_DATA", Path(__file__).parents[2] / "shared" / "data")
+    parser.add_argument("--data", type=Path, default=folder, help="the folder of instances")
+    for name, default in defaults.items():
+        parser.add_argument(f"--{name.replace('_', '-')}", type=type(default), default=default)
+    parsed = parser.parse_args()
+    print(f"{processor()[0]}, {usable_cores()} cores\n")
+    return parsed
+
+
+def optima(folder: Path) -> dict[str, float]:
+    """The published values of a folder's instances. Ends the benchmark if they are absent."""
+    if not (folder / "optima.tsv").exists():
+        print(f"Skipped: no instances in {folder}. Name their folder with --data.")
+        sys.exit(0)
+    with (folder / "optima.tsv").open() as file:
+        return {row["name"]: float(row["value"]) for row in csv.DictReader(file, delimiter="\t")}
+
+
+def timed(call: Callable[[], Any]) -> tuple[float, Any]:
+    began = time.perf_counter()
+    value = call()
+    return time.perf_counter() - began, value
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Prints Markdown, a row at a time."""
+    print(f"| {' | '.join(header)} |\n|{' --- |' * len(header)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
+    print()

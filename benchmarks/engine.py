@@ -1,0 +1,90 @@
+"""The engine against simanneal, its scaling over threads, its memory and its start-up times."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+
+import simanneal_peers as peers
+from common import arguments, optima, table, timed
+from lam_tables import HAYSTACK, ONE_MAX, ROOTS
+
+import gpuanneal as ga
+
+
+def rate(problem, **settings):
+    result = ga.anneal(problem, seed=1, progress=False, **settings)
+    return result.evaluations / result.seconds
+
+
+def against_peer(name, problem, peer, target, rounds, **settings):
+    """Takes turns, so that both meet the same noise from the machine."""
+    pairs = [
+        (rate(problem, threads=1, **settings), peer.steps_per_second(100_000))
+        for _ in range(rounds)
+    ]
+    ours, theirs = map(statistics.median, zip(*pairs, strict=True))
+    return name, f"{ours / 1e6:.1f}", f"{theirs / 1e6:.3f}", f"{ours / theirs:.0f}", target
+
+
+def speed_rows(jobs, rounds):
+    long = {"chains": 128, "steps": 10**6, "backend": "native"}
+    short = {"chains": 256, "steps": 10**5, "backend": "native"}
+    arrays = {"chains": 4096, "steps": 1000, "backend": "numpy"}
+    yield against_peer("OneMax(20480)", ONE_MAX, peers.OneMax(64), 150, rounds, **long)
+    yield against_peer("Haystack(800)", HAYSTACK, peers.Haystack(64), 150, rounds, **long)
+    yield against_peer("roots", ROOTS, peers.Roots(), 150, rounds, **long)
+    yield against_peer("wt_sds_41", jobs, peers.WeightedTardiness(jobs), 75, rounds, **short)
+    small = ga.problems.OneMax(64)
+    yield against_peer("OneMax(64) on `numpy`", small, peers.OneMax(64), 10, rounds, **arrays)
+
+
+def in_new_process(code, **environment):
+    command, environment = [sys.executable, "-c", code], {**os.environ, **environment}
+    return float(subprocess.check_output(command, env=environment))
+
+
+def peak_megabytes(steps):
+    return in_new_process(
+        "import resource, gpuanneal as ga;"
+        f"ga.anneal(ga.problems.OneMax(64), chains=10**6, steps={steps}, backend='native');"
+        "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)"
+    )
+
+
+def seconds_for(setup, statement, **environment):
+    clock = "time.perf_counter()"
+    code = f"import time; {setup}; began = {clock}; {statement}; print({clock} - began)"
+    return in_new_process(code, **environment)
+
+
+def other_rows(path, jobs, rounds):
+    def seconds(threads):
+        settings = {"chains": 256, "steps": 10**5, "backend": "native", "progress": False}
+        return timed(lambda: ga.anneal(jobs, threads=threads, **settings))[0]
+
+    ratio = statistics.median(seconds(1) / seconds(2) for _ in range(rounds))
+    yield "2 threads against 1, wt_sds_41", f"{ratio:.2f} ×", "≥ 1.8 ×"
+    for steps in (100, 1000):
+        name = f"peak memory, 10^6 chains of 64 bits, {steps} steps"
+        yield name, f"{peak_megabytes(steps):.0f} MB", "< 1 GB"
+    with tempfile.TemporaryDirectory() as cache:
+        first = seconds_for(
+            f"import gpuanneal as ga; problem = ga.load({str(path)!r})",
+            "ga.anneal(problem, steps=1, backend='native')",
+            GPUANNEAL_CACHE_DIR=cache,
+        )
+    yield "first compile, wt_sds_41", f"{first:.1f} s", "< 3 s"
+    extra = statistics.median(seconds_for("import numpy", "import gpuanneal") for _ in range(5))
+    yield "`import gpuanneal` after NumPy", f"{extra:.2f} s", "< 0.3 s"
+
+
+if __name__ == "__main__":
+    options = arguments(__doc__, rounds=3)
+    optima(options.data / "wtsds")
+    path = options.data / "wtsds" / "wt_sds_41.instance"
+    jobs = ga.load(path)
+    header = ("problem", "million steps a second", "simanneal", "ratio", "target")
+    table(header, speed_rows(jobs, options.rounds))
+    table(("measure", "value", "target"), other_rows(path, jobs, options.rounds))

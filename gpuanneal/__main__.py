@@ -1,0 +1,5 @@
+import sys
+
+from gpuanneal.cli import main
+
+sys.exit(main())

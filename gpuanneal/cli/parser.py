@@ -1,0 +1,69 @@
+"""The command's arguments."""
+
+import argparse
+
+from gpuanneal import __version__, annealing, backends, formats, moves, schedules
+from gpuanneal.cli import info, named, search, selftest
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="gpuanneal",
+        description="Thousands of simulated-annealing chains in lockstep.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"gpuanneal {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, function: object, summary: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        sub.set_defaults(command=function)
+        sub.add_argument("--json", action="store_true", help="print one JSON object")
+        return sub
+
+    _add_anneal(command("anneal", search.anneal, "Run exactly the chains and steps asked for."))
+    command("info", info.run, "Show the backends, and how to get a missing one.")
+    command("selftest", selftest.run, "Check every available backend against numpy.")
+    return parser
+
+
+def _add_anneal(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    _add_search(parser)
+    add("--chains", type=number, default=annealing.DEFAULT_CHAINS, metavar="N", help=_DEFAULT)
+    add(
+        "--steps",
+        type=number,
+        default=annealing.DEFAULT_STEPS,
+        metavar="N",
+        help=f"proposals for each chain; {_DEFAULT}",
+    )
+    for flag, module in (("schedule", schedules), ("move", moves)):
+        add(f"--{flag}", metavar="NAME[:KEY=VALUE,...]", help=", ".join(named.choices(module)))
+
+
+def _add_search(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="the problem, or - for standard input")
+    add("--format", choices=formats.READERS, help="default: found from the content")
+    add("--time-limit", type=float, metavar="S", help="seconds, compiling apart")
+    add("--target", type=number, metavar="X", help="stop once the objective is this good")
+    add("--seed", type=int, metavar="N", help="default: drawn, and reported")
+    add("--backend", choices=("auto", *backends.NAMES), default="auto", help=_DEFAULT)
+    add("--threads", type=int, metavar="N", help="for native; default: every core")
+    add(
+        "--progress",
+        action=argparse.BooleanOptionalAction,
+        help="show a bar; default: on a terminal",
+    )
+
+
+def number(word: str) -> float:
+    """Takes 1e6 as well as 1000000, and keeps integers exact."""
+    try:
+        return int(word)
+    except ValueError:
+        return float(word)
+
+
+_DEFAULT = "default: %(default)s"

@@ -1,0 +1,88 @@
+"""The cuda backend's own Python, against the stand-in for CuPy."""
+
+import sys
+
+import numpy as np
+import pytest
+
+import gpuanneal as ga
+from gpuanneal.backends import Work, open_backend
+from gpuanneal.rng import Streams
+from tests.support import assert_same_run, fake_cupy
+from tests.support.cases import PROBLEMS
+
+
+@pytest.mark.parametrize("name", ["WeightedTardiness", "array-Bits"])
+def test_chains_that_do_not_fit_run_in_batches(emulated, name):
+    emulated.memory = 100_000
+    initial = PROBLEMS[name].space.draw(Streams.seeded(0, range(7)))
+    settings = {"chains": 1000, "steps": 20, "seed": 1, "initial": initial}
+    result = ga.anneal(PROBLEMS[name], backend="cuda", **settings)
+    assert_same_run(result, ga.anneal(PROBLEMS[name], backend="numpy", **settings))
+    assert emulated.log.count(("launch", "price_states")) > 2
+    assert (result.evaluations, result.stop_reason) == (20_000, "steps")
+
+
+def test_batches_share_a_time_limit(emulated):
+    emulated.memory = 100_000
+    problem = PROBLEMS["OneMax"]
+    result = ga.anneal(problem, chains=200, steps=10**12, time_limit=1, backend="cuda")
+    assert result.stop_reason == "time_limit"
+    assert result.costs.max() < 110  # a random state costs about 150
+
+
+def test_a_state_too_large_for_the_device_is_refused(emulated):
+    emulated.memory = 100_000
+    with pytest.raises(ValueError, match="do not fit in the GPU"):
+        ga.anneal(ga.problems.OneMax(100_000), chains=1, backend="cuda")
+    assert emulated.peak == 0
+
+
+def test_a_staged_chunk_is_three_kernels_a_step_and_stays_on_the_device(emulated):
+    problem, schedule = PROBLEMS["array-Bits"], ga.schedules.ModifiedLam()
+    batch = open_backend("cuda").batch(Work(problem, ga.moves.BitFlip(), schedule), 4)
+    batch.start(Streams.seeded(1, range(4)), schedule.initial_memory(range(4), 9), None)
+    emulated.log.clear()
+    batch.advance(0, schedule.table(0, 9, 9))
+    step = [("launch", f"gpuanneal_{stage}") for stage in ("mutate", "accept", "adapt")]
+    assert emulated.log == [*9 * step, ("to host", 4)]
+
+
+def test_auto_prefers_the_gpu(emulated):
+    assert ga.anneal(PROBLEMS["array-Bits"], chains=2, steps=1).backend == "cuda"
+
+
+def test_auto_keeps_a_numpy_only_cost_on_the_host(emulated):
+    weights = np.arange(5)
+    problem = ga.Problem(ga.Bits(5), lambda x: x @ weights)
+    assert ga.anneal(problem, chains=2, steps=1).backend == "native"
+    with pytest.raises(TypeError):
+        ga.anneal(problem, chains=2, steps=1, backend="cuda")
+
+
+def test_no_device_is_an_error(emulated):
+    emulated.count = 0
+    with pytest.raises(ga.BackendUnavailableError, match="no usable NVIDIA GPU"):
+        ga.anneal(PROBLEMS["OneMax"], backend="cuda")
+
+
+def test_no_cupy_is_an_error_with_the_install_command(monkeypatch):
+    monkeypatch.setitem(sys.modules, "cupy", None)
+    with pytest.raises(ga.BackendUnavailableError, match=r"pip install .cupy-cuda12x"):
+        ga.anneal(PROBLEMS["OneMax"], backend="cuda")
+
+
+def test_the_stand_in_refuses_what_cupy_refuses(emulated):
+    code = "#define GA_ENTRY(name) void name(int* a, int b) { *a = b; }\nGA_ENTRY(put)"
+    put, cell = fake_cupy.RawModule(code=code).get_function("put"), fake_cupy.zeros(1, np.int32)
+    put((1,), (1,), (cell, np.int32(7)))
+    assert cell.item() == 7
+    for arguments in [(np.zeros(1, np.int32), np.int32(7)), (cell, np.int64(7)), (cell, 7)]:
+        with pytest.raises(TypeError):
+            put((1,), (1,), arguments)
+    with pytest.raises(TypeError):
+        np.asarray(cell)
+    with pytest.raises(TypeError):
+        cell[:] = np.zeros(1, np.int32)
+    with pytest.raises(RuntimeError):
+        put((1,), (2048,), (cell, np.int32(7)))

@@ -1,0 +1,101 @@
+import json
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import gpuanneal as ga
+from gpuanneal.cli import main, selftest
+from tests.support import ROOT, SAMPLES
+
+JOBS = str(SAMPLES / "jobs20.instance")
+
+
+def printed(capsys, *arguments):
+    assert main(arguments) == 0
+    return capsys.readouterr().out
+
+
+def test_anneal_prints_what_the_library_returns(capsys):
+    arguments = "--chains", "9", "--steps", "1e3", "--seed", "4", "--move", "block-move:longest=3"
+    facts = json.loads(printed(capsys, "anneal", JOBS, *arguments, "--json"))
+    result = ga.anneal(ga.load(JOBS), chains=9, steps=1000, seed=4, move=ga.moves.BlockMove(3))
+    assert facts.pop("seconds") > 0
+    assert facts == {
+        "problem": "WeightedTardiness",
+        "objective": result.objective,
+        "solution": result.best_state.tolist(),
+        "backend": result.backend,
+        "seed": 4,
+        "evaluations": 9000,
+        "stop_reason": "steps",
+    }
+    assert f"objective    {result.objective}\n" in printed(capsys, "anneal", JOBS, *arguments)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["absent.txt"], "absent.txt: No such file"),
+        ([JOBS, "--chains", "0"], "chains must be at least 1"),
+        ([JOBS, "--chains", "2e9"], "GiB of memory"),
+        ([JOBS, "--time-limit", "nan"], "time_limit must be finite"),
+        ([JOBS, "--move", "hop"], "--move must be one of"),
+        ([JOBS, "--move", "bit-flip"], "works on Bits"),
+        ([JOBS, "--move", "swap:far=3"], "takes KEY=VALUE with reach"),
+        ([JOBS, "--schedule", "constant:temperature=hot"], "temperature must be a number"),
+        ([JOBS, "--backend", "cuda"], "needs CuPy"),
+    ],
+)
+def test_bad_input_is_one_line_on_standard_error(capsys, monkeypatch, arguments, message):
+    monkeypatch.setitem(sys.modules, "cupy", None)
+    assert main(["anneal", *arguments]) == 1
+    output, errors = capsys.readouterr()
+    assert output == "" and message in errors and len(errors.splitlines()) == 1
+
+
+def test_version(capsys):
+    with pytest.raises(SystemExit):
+        main(["--version"])
+    assert capsys.readouterr().out == f"gpuanneal {ga.__version__}\n"
+
+
+def test_info(capsys, emulated):
+    assert "Stand-in, sm_75" in printed(capsys, "info")
+    emulated.count = 0
+    facts = json.loads(printed(capsys, "info", "--json"))
+    assert facts["auto"] == "native" and not facts["backends"]["cuda"]["available"]
+
+
+def test_selftest_passes_on_every_backend(capsys, emulated):
+    rows = json.loads(printed(capsys, "selftest", "--json"))["checks"]
+    assert {(row["backend"], row["outcome"]) for row in rows} == {
+        (name, "ok") for name in ("cuda", "native", "numpy")
+    }
+
+
+def test_selftest_notices_a_wrong_kernel(capsys, monkeypatch, native):
+    problem = ga.problems.OneMax(300)
+    monkeypatch.setattr(problem, "price", lambda states: states.sum(axis=1))
+    monkeypatch.setattr(selftest, "_cases", lambda: {"broken": problem})
+    assert main(["selftest"]) == 1
+    assert "FAILED" in capsys.readouterr().out
+
+
+def test_ctrl_c_prints_the_best_so_far():
+    command = [sys.executable, "-m", "gpuanneal", "anneal", "-", "--steps", "1e12", "--json"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with (
+        open(JOBS) as jobs,
+        subprocess.Popen([*command, "--progress"], cwd=ROOT, stdin=jobs, **pipes) as process,
+    ):
+        shown = b""
+        while b"best" not in shown and process.poll() is None:
+            shown += process.stderr.read(1)
+        process.send_signal(signal.SIGINT)
+        output, errors = process.communicate(timeout=60)
+    facts = json.loads(output)
+    assert (process.returncode, facts["stop_reason"]) == (130, "interrupted")
+    assert ga.load(JOBS).cost(facts["solution"]) == facts["objective"]
+    assert b"Traceback" not in errors

@@ -1,0 +1,73 @@
+import os
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from gpuanneal import BackendUnavailableError
+from gpuanneal.backends import open_backend
+from tests.support import ROOT, fake_cupy
+
+os.environ.setdefault("GPUANNEAL_CACHE_DIR", str(ROOT / "build" / "test-kernels"))
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=25,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+COMPILED = ["native", "emulated", pytest.param("gpu", marks=pytest.mark.gpu)]
+
+
+def _require(name):
+    try:
+        open_backend(name)
+    except BackendUnavailableError as error:
+        if name == "native" and os.environ.get("CI"):
+            raise
+        pytest.skip(f"no {name} backend: {error}")
+    return name
+
+
+@pytest.fixture
+def native():
+    return _require("native")
+
+
+@pytest.fixture
+def emulated(native, monkeypatch):
+    """Puts the stand-in in CuPy's place, and gives its device."""
+    monkeypatch.setitem(sys.modules, "cupy", fake_cupy)
+    monkeypatch.setattr(fake_cupy.device, "current", fake_cupy.device.Device())
+    return fake_cupy.device.current
+
+
+def _backend(request):
+    if request.param == "emulated":
+        request.getfixturevalue("emulated")
+        return "cuda"
+    return _require("cuda" if request.param == "gpu" else request.param)
+
+
+@pytest.fixture(params=COMPILED)
+def compiled(request):
+    """The name of each backend that runs the kernels."""
+    return _backend(request)
+
+
+@pytest.fixture(params=["numpy", *COMPILED])
+def backend(request):
+    return _backend(request)
+
+
+@pytest.fixture
+def data():
+    """The folder of public instances."""
+    folder = Path(os.environ.get("GPUANNEAL_DATA", ROOT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip("the public instances are absent: name their folder in GPUANNEAL_DATA")
+    return folder

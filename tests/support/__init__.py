@@ -1,0 +1,14 @@
+from pathlib import Path
+
+import numpy as np
+
+ROOT = Path(__file__).parents[2]
+SAMPLES = ROOT / "problems"
+
+
+def assert_same_run(result, expected):
+    np.testing.assert_array_equal(result.final_states, expected.final_states)
+    np.testing.assert_array_equal(result.states, expected.states)
+    np.testing.assert_array_equal(result.costs, expected.costs)
+    assert result.costs.dtype == expected.costs.dtype
+    assert result.states.dtype == expected.states.dtype

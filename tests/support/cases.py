@@ -1,0 +1,71 @@
+"""Every problem, move and schedule. A new one joins the conformance tests with one line here."""
+
+import numpy as np
+
+import gpuanneal as ga
+from gpuanneal import moves, problems, schedules
+
+
+def tardiness(jobs=23, scale=1):
+    draw = np.random.default_rng(jobs).integers
+    return problems.WeightedTardiness(
+        draw(50, 150, jobs) * scale,
+        draw(0, 10, jobs),
+        draw(0, 100 * jobs, jobs) * scale,
+        draw(0, 50, (jobs, jobs)) * scale,
+        draw(0, 50, jobs) * scale,
+    )
+
+
+def weighted_distance(x, weights):
+    return (abs(x - 1) * weights).sum(axis=1)
+
+
+def array_problem(space):
+    return ga.Problem(space, weighted_distance, data={"weights": np.arange(space.size) % 7 - 2})
+
+
+# The sizes put some states above the size at which the best is kept by journal.
+PROBLEMS = {
+    "OneMax": problems.OneMax(301),
+    "BoundMax": problems.BoundMax(270, 3),
+    "Haystack": problems.Haystack(140),
+    "PolynomialRoots": problems.PolynomialRoots([12500, -2500, -5, 1]),
+    "WeightedTardiness": tardiness(),
+    "array-Bits": array_problem(ga.Bits(37)),
+    "array-Integers": array_problem(ga.Integers([-3, 0, 5, 2] * 9, [4, 1, 5, 2**31] * 9)),
+    "array-Permutation": array_problem(ga.Permutation(35)),
+    "array-Reals": ga.Problem(ga.Reals([-1, 0.5], [2, 3]), lambda x: abs(x[:, 0] - x[:, 1] * 0.3)),
+}
+
+MOVES = [
+    moves.BitFlip(),
+    moves.RandomValue(),
+    moves.IntegerStep(3),
+    moves.GaussianStep(),
+    moves.Swap(),
+    moves.Insertion(),
+    moves.Reversal(),
+    moves.BlockMove(5, reach=7),
+]
+
+SCHEDULES = [
+    schedules.ModifiedLam(),
+    schedules.OriginalModifiedLam(),
+    schedules.Constant(0.7),
+]
+
+
+def fits(problem, move):
+    try:
+        move.check(problem)
+    except ValueError:
+        return False
+    return True
+
+
+def name_of(thing):
+    return thing if isinstance(thing, str) else type(thing).__name__
+
+
+PAIRS = [(name, move) for name in PROBLEMS for move in MOVES if fits(PROBLEMS[name], move)]

@@ -1,0 +1,92 @@
+"""One seed gives one result, on every backend, thread count and chunk size."""
+
+import inspect
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import gpuanneal as ga
+from gpuanneal.backends import Work, open_backend
+from gpuanneal.driver.pacing import Pacer
+from gpuanneal.rng import Streams
+from tests.support import assert_same_run
+from tests.support.cases import MOVES, PAIRS, PROBLEMS, SCHEDULES, name_of, tardiness
+
+
+@pytest.mark.parametrize(("name", "move"), PAIRS, ids=name_of)
+def test_kernels_equal_numpy(compiled, name, move):
+    for schedule in SCHEDULES:
+        settings = {"chains": 37, "steps": 130, "seed": 5, "move": move, "schedule": schedule}
+        expected = ga.anneal(PROBLEMS[name], backend="numpy", **settings)
+        result = ga.anneal(PROBLEMS[name], backend=compiled, **settings)
+        assert result.backend == compiled
+        assert_same_run(result, expected)
+
+
+@pytest.mark.parametrize(
+    ("module", "listed"),
+    [(ga.problems, PROBLEMS.values()), (ga.moves, MOVES), (ga.schedules, SCHEDULES)],
+    ids=["problems", "moves", "schedules"],
+)
+def test_the_lists_are_complete(module, listed):
+    public = {getattr(module, name) for name in module.__all__}
+    concrete = {kind for kind in public if inspect.isclass(kind) and not inspect.isabstract(kind)}
+    assert concrete == {type(thing) for thing in listed}
+
+
+@pytest.mark.parametrize("name", ["OneMax", "Haystack", "WeightedTardiness"])
+def test_long_runs_agree(compiled, name):
+    """Long enough for journals to overflow and for chains to come back to their best."""
+    settings = {"chains": 8, "steps": 6000, "seed": 2}
+    expected = ga.anneal(PROBLEMS[name], backend="numpy", **settings)
+    assert_same_run(ga.anneal(PROBLEMS[name], backend=compiled, **settings), expected)
+
+
+@pytest.mark.parametrize("scale", [1000, 2**36])
+def test_wide_integers_agree(compiled, scale):
+    problem, schedule = tardiness(scale=scale), ga.schedules.Constant(300.0 * scale)
+    settings = {"chains": 9, "steps": 400, "seed": 2, "schedule": schedule}
+    expected = ga.anneal(problem, backend="numpy", **settings)
+    assert_same_run(ga.anneal(problem, backend=compiled, **settings), expected)
+
+
+@pytest.mark.parametrize("threads", [2, 3, 17])
+def test_threads_do_not_matter(native, threads):
+    settings = {"chains": 100, "steps": 40_000, "seed": 3, "backend": native}
+    problem = PROBLEMS["WeightedTardiness"]
+    expected = ga.anneal(problem, threads=1, **settings)
+    assert_same_run(ga.anneal(problem, threads=threads, **settings), expected)
+
+
+@pytest.mark.parametrize("chunk", [1, 7])
+@pytest.mark.parametrize("schedule", SCHEDULES, ids=name_of)
+def test_chunks_do_not_matter(native, monkeypatch, chunk, schedule):
+    settings = {"chains": 5, "steps": 2500, "seed": 3, "backend": native, "schedule": schedule}
+    expected = ga.anneal(PROBLEMS["OneMax"], **settings)
+    monkeypatch.setattr(Pacer, "steps", lambda self, wanted, left: min(wanted, chunk))
+    assert_same_run(ga.anneal(PROBLEMS["OneMax"], **settings), expected)
+
+
+def test_a_chain_is_the_same_in_any_company(backend):
+    few, many = (
+        ga.anneal(PROBLEMS["WeightedTardiness"], chains=chains, steps=60, seed=9, backend=backend)
+        for chains in (8, 8000)
+    )
+    np.testing.assert_array_equal(few.states, many.states[:8])
+    assert len(np.unique(many.states, axis=0)) == 8000
+
+
+@pytest.mark.parametrize(("name", "move"), PAIRS, ids=name_of)
+@given(steps=st.integers(0, 300), chains=st.integers(1, 40), seed=st.integers(0, 2**64 - 1))
+def test_running_cost_equals_a_recount(native, name, move, steps, chains, seed):
+    problem, schedule = PROBLEMS[name], ga.schedules.ModifiedLam()
+    batch = open_backend(native).batch(Work(problem, move, schedule), chains)
+    every = range(chains)
+    batch.start(Streams.seeded(seed, every), schedule.initial_memory(every, 300), None)
+    batch.advance(0, schedule.table(0, steps, 300))
+    # `cost` refuses a state that is outside the space.
+    np.testing.assert_allclose(batch.costs, problem.cost(batch.states()), rtol=1e-13)
+    np.testing.assert_allclose(batch.best_costs, problem.cost(batch.states(best=True)), rtol=1e-13)
+    assert (batch.best_costs <= batch.costs).all()
