@@ -1,12 +1,13 @@
 """Thousands of simulated-annealing chains in lockstep."""
 
-from gpuanneal import moves, problems, schedules
+from gpuanneal import cooperation, moves, problems, restarts, schedules
 from gpuanneal.annealing import anneal
 from gpuanneal.driver.progress import Progress
 from gpuanneal.errors import BackendUnavailableError, FormatError
 from gpuanneal.formats import load
 from gpuanneal.problems import Problem
 from gpuanneal.result import Result
+from gpuanneal.solving import solve
 from gpuanneal.spaces import Bits, Integers, Permutation, Reals
 
 __version__ = "0.1.0"
@@ -22,8 +23,11 @@ __all__ = [
     "Reals",
     "Result",
     "anneal",
+    "cooperation",
     "load",
     "moves",
     "problems",
+    "restarts",
     "schedules",
+    "solve",
 ]

@@ -1,19 +1,25 @@
 """`anneal`: exactly the run that was asked for."""
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from gpuanneal import backends, checks
+from gpuanneal.cooperation import Cooperation
+from gpuanneal.driver.estimate import temperature_range
 from gpuanneal.driver.execute import execute
 from gpuanneal.driver.plan import MOST_CHAINS, Plan, checked_initial, checked_problem, checked_seed
 from gpuanneal.driver.progress import Progress
 from gpuanneal.driver.watch import Watch
 from gpuanneal.moves import Move
 from gpuanneal.problems import Problem
-from gpuanneal.result import Result
+from gpuanneal.restarts import Restarts
+from gpuanneal.result import Result, result_of
 from gpuanneal.schedules import ModifiedLam, Schedule
+from gpuanneal.schedules.stages import Stages, sampled
 
 DEFAULT_CHAINS = 256
 DEFAULT_STEPS = 100_000
@@ -25,13 +31,16 @@ def anneal(
     chains: int = DEFAULT_CHAINS,
     steps: int = DEFAULT_STEPS,
     seed: int | None = None,
-    schedule: Schedule | None = None,
+    schedule: Schedule | Callable[[float], float] | ArrayLike | None = None,
     move: Move | None = None,
     initial: ArrayLike | None = None,
+    restarts: Restarts | None = None,
+    cooperation: Cooperation | None = None,
     backend: str = "auto",
     threads: int | None = None,
     time_limit: float | None = None,
     target: float | None = None,
+    patience: int | None = None,
     callback: Callable[[Progress], Any] | None = None,
     progress: bool | None = None,
 ) -> Result:
@@ -42,42 +51,72 @@ def anneal(
         chains: How many chains.
         steps: Proposals for each chain. The schedule is fitted to this number.
         seed: From 0 to 2^64 - 1. Without one, a seed is drawn and reported in the result.
-        schedule: From `ga.schedules`. The default is the Modified Lam.
+        schedule: From `ga.schedules`, a function of the run's fraction, or an array of
+            temperatures. The default is the Modified Lam.
         move: From `ga.moves`. The default is the problem's textbook move.
         initial: One start state or several, which the chains use in turn. The default is random.
+        restarts: From `ga.restarts`: splits the steps into several runs.
+        cooperation: From `ga.cooperation`. The default is independent chains.
         backend: "auto", "cuda", "native" or "numpy".
         threads: For `native`. The default is every core.
         time_limit: Seconds, compiling apart, after which the run is cut short.
         target: Stop once the objective is at least this good.
+        patience: Stop after this many steps with no better cost on any chain.
         callback: Called with a `Progress` as the run goes. A true value stops the run.
         progress: Whether to show a bar. The default is to show one on a terminal.
     """
     problem = checked_problem(problem)
-    watch = Watch(problem, time_limit=time_limit, target=target, callback=callback)
+    watch = Watch(
+        problem, time_limit=time_limit, target=target, patience=patience, callback=callback
+    )
+    chains, seed = checks.integer("chains", chains, 1, MOST_CHAINS), checked_seed(seed)
+    steps, initial = checks.integer("steps", steps, 0), checked_initial(problem, initial)
     move = problem.default_move() if move is None else move
     checks.instance("move", move, Move, "one from ga.moves").check(problem)
-    schedule = ModifiedLam() if schedule is None else schedule
-    plan = Plan(
-        problem,
-        checks.integer("chains", chains, 1, MOST_CHAINS),
-        checks.integer("steps", steps, 0),
-        checked_seed(seed),
-        checks.instance("schedule", schedule, Schedule, "one from ga.schedules"),
-        move,
-        checked_initial(problem, initial),
-    )
+    if restarts is not None:
+        checks.instance("restarts", restarts, Restarts, "a plan from ga.restarts")
+    estimate = functools.cache(functools.partial(temperature_range, problem, move, seed))
+    if cooperation is not None:
+        checks.instance("cooperation", cooperation, Cooperation, "one from ga.cooperation")
+        schedule = cooperation.default_schedule(estimate) if schedule is None else schedule
+    schedule = _as_schedule(schedule)
+    if cooperation is not None:
+        _check_shared_clock(cooperation, schedule, restarts, chains)
+        cooperation = cooperation.completed(estimate, chains)
+    schedule = schedule.completed(estimate)
+    plan = Plan(problem, chains, steps, seed, schedule, move, initial, restarts, cooperation)
+
     engine = backends.choose(backend, threads, problem)
-    with watch.watching(engine, progress, plan.chains * plan.steps):
+    with watch.watching(engine, progress, chains * steps):
         outcome = execute(plan, engine, watch)
-    return Result(
-        problem=problem,
-        costs=outcome.costs,
-        states=outcome.states,
-        evaluations=watch.evaluations,
-        seconds=watch.seconds(),
-        backend=engine.name,
-        seed=plan.seed,
-        stop_reason=str(watch.reason),
-        settings=plan.settings(),
-        _final_states=outcome.final_states,
-    )
+    return result_of(plan, outcome, watch, engine.name, seed)
+
+
+def _as_schedule(schedule: Any) -> Schedule:
+    if schedule is None:
+        return ModifiedLam()
+    if callable(schedule) and not isinstance(schedule, type):
+        return sampled(schedule)
+    if isinstance(schedule, list | tuple) or np.ndim(schedule) > 0:
+        try:
+            return Stages(schedule)
+        except (TypeError, ValueError) as error:
+            raise type(error)(f"schedule: {error}") from None
+    wanted = "one from ga.schedules, a function of the run's fraction or an array of temperatures"
+    return checks.instance("schedule", schedule, Schedule, wanted)
+
+
+def _check_shared_clock(
+    cooperation: Cooperation, schedule: Schedule, restarts: Restarts | None, chains: int
+) -> None:
+    name = type(cooperation).__name__
+    if schedule.has_feedback:
+        raise ValueError(
+            f"schedule {type(schedule).__name__} steers each chain's temperature by itself, so it "
+            f"cannot be used with cooperation={name}. Use a cooling curve or a constant"
+        )
+    if restarts is not None and sum(map(bool, restarts.cohorts(chains))) > 1:
+        raise ValueError(
+            f"restarts {type(restarts).__name__} restarts chains at different steps, so it cannot "
+            f"be used with cooperation={name}"
+        )

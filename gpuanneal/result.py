@@ -1,10 +1,27 @@
 """What a run returns."""
 
+import math
+import os
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from gpuanneal import checks
 from gpuanneal.arrays import Array, brief
+from gpuanneal.driver.plan import Plan
+from gpuanneal.driver.run import Outcome
+from gpuanneal.driver.watch import Watch
+from gpuanneal.history import History
 from gpuanneal.problems import Problem
+
+
+class Solutions(NamedTuple):
+    """Distinct states, best first, and how many chains have each as their best."""
+
+    states: Array
+    costs: Array
+    counts: Array
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -20,9 +37,11 @@ class Result:
     backend: str
     seed: int
     stop_reason: str
+    history: History
     # `ga.anneal(problem, **settings)` repeats the run.
     settings: dict[str, Any]
     _final_states: Array = field(repr=False)
+    _independent: bool = field(repr=False)
 
     @property
     def best_cost(self) -> Any:
@@ -30,7 +49,7 @@ class Result:
 
     @property
     def best_state(self) -> Array:
-        return self.states[self.costs.argmin()].copy()  # type: ignore[no-any-return]
+        return np.array(self.states[self.costs.argmin()])
 
     @property
     def objective(self) -> Any:
@@ -42,6 +61,35 @@ class Result:
         """Where each chain stood at the end."""
         return self._final_states.astype(self.states.dtype, copy=False)
 
+    def distinct(self) -> Solutions:
+        """The chains' best states without repeats: by cost, and then the most often found."""
+        _, chains, counts = np.unique(self.states, axis=0, return_index=True, return_counts=True)
+        order = np.lexsort((-counts, self.costs[chains]))
+        return Solutions(self.states[chains[order]], self.costs[chains[order]], counts[order])
+
+    def time_to_best(self, confidence: float = 0.99) -> float | None:
+        """Seconds of such chains, at this run's rate, to reach `best_cost` with this confidence.
+
+        It rests on the share of chains that did, so it is rough when few did. It is None unless
+        the chains were independent.
+        """
+        if not 0 < checks.number("confidence", confidence) < 1:
+            raise ValueError(f"confidence must be between 0 and 1, not {confidence}")
+        if not self._independent:
+            return None
+        reached = self.costs <= self.best_cost
+        if self.costs.dtype.kind == "f":
+            reached = np.isclose(self.costs, self.best_cost, rtol=1e-9, atol=0)
+        share = float(reached.mean())
+        needed = 1.0 if share >= confidence else math.log1p(-confidence) / math.log1p(-share)
+        return needed * self.seconds / len(self.costs)
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
+        """A Matplotlib figure of the run and its best state, also saved to `path` if given."""
+        from gpuanneal import plots
+
+        return plots.draw(self, path)
+
     def __repr__(self) -> str:
         return (
             f"Result(objective={self.objective}, best_state={brief(self.best_state)},\n"
@@ -49,3 +97,21 @@ class Result:
             f"seconds={self.seconds:.3g},\n"
             f"       backend={self.backend!r}, seed={self.seed}, stop_reason={self.stop_reason!r})"
         )
+
+
+def result_of(plan: Plan, outcome: Outcome, watch: Watch, backend: str, seed: int) -> Result:
+    return Result(
+        problem=plan.problem,
+        costs=outcome.costs,
+        states=outcome.states,
+        evaluations=watch.evaluations,
+        seconds=watch.seconds(),
+        backend=backend,
+        seed=seed,
+        stop_reason=str(watch.reason),
+        history=watch.recorder.history(),
+        settings=plan.settings(),
+        _final_states=outcome.final_states,
+        # `solve` spends time outside the run that it reports.
+        _independent=plan.independent and watch.evaluations <= plan.chains * plan.steps,
+    )

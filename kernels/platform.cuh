@@ -120,7 +120,7 @@ GA_FN u64 lanes_set(const i32* flags) {
 template <class T, int STRIDE = TILE>
 struct Row {
   T* first;
-  GA_FN T& operator[](int index) const { return first[i64(index) * STRIDE]; }
+  GA_FN T& operator[](i64 index) const { return first[index * STRIDE]; }
 };
 
 template <class T>

@@ -30,19 +30,20 @@ GA_FN void take_step(const Job& job, const Move& move, Group<Job>& group, int fi
   alignas(8 * LANES) Cost candidate[LANES];
   alignas(4 * LANES) i32 accepted[LANES];
   alignas(4 * LANES) i32 leaves_best[LANES];
-  const auto edit_for = [&](const auto& chain, int lane) {
-    return move.edit(chain, Column<u32>{&draws[0][lane]});
-  };
+  decltype(move.edit(job.chains[first], Column<u32>{})) edits[LANES];
 
   GA_EACH_LANE(lane) move.draw(group.stream(lane), step, Column<u32>{&draws[0][lane]});
   GA_EACH_LANE(lane) {
     ceiling[lane] = group.draw_ceiling(job.schedule, entry, lane);
     candidate[lane] = group.cost[lane];
   }
+  // Two short loops overlap more chains' loads than one long one.
   GA_EACH_CHAIN(lane, count) {
-    const auto chain = job.chains[first + lane];
+    edits[lane] = move.edit(job.chains[first + lane], Column<u32>{&draws[0][lane]});
+  }
+  GA_EACH_CHAIN(lane, count) {
     candidate[lane] =
-        job.problem.price(chain, edit_for(chain, lane), group.cost[lane], ceiling[lane]);
+        job.problem.price(job.chains[first + lane], edits[lane], group.cost[lane], ceiling[lane]);
   }
   GA_EACH_LANE(lane) {
     bool passes = candidate[lane] <= ceiling[lane];
@@ -59,9 +60,8 @@ GA_FN void take_step(const Job& job, const Move& move, Group<Job>& group, int fi
   });
   each_flagged(accepted, count, [&](int lane) {
     const auto chain = job.chains[first + lane];
-    const auto edit = edit_for(chain, lane);
-    job.chains.note(chain, edit, group.journal_length[lane]);
-    job.problem.apply(chain, edit);
+    job.chains.note(chain, edits[lane], group.journal_length[lane]);
+    job.problem.apply(chain, edits[lane]);
   });
   if constexpr (Move::LEARNS) {
     GA_EACH_CHAIN(lane, count)

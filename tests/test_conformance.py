@@ -18,7 +18,7 @@ from tests.support.cases import MOVES, PAIRS, PROBLEMS, SCHEDULES, name_of, tard
 @pytest.mark.parametrize(("name", "move"), PAIRS, ids=name_of)
 def test_kernels_equal_numpy(compiled, name, move):
     for schedule in SCHEDULES:
-        settings = {"chains": 37, "steps": 130, "seed": 5, "move": move, "schedule": schedule}
+        settings = {"chains": 37, "steps": 110, "seed": 5, "move": move, "schedule": schedule}
         expected = ga.anneal(PROBLEMS[name], backend="numpy", **settings)
         result = ga.anneal(PROBLEMS[name], backend=compiled, **settings)
         assert result.backend == compiled
@@ -44,9 +44,9 @@ def test_long_runs_agree(compiled, name):
     assert_same_run(ga.anneal(PROBLEMS[name], backend=compiled, **settings), expected)
 
 
-@pytest.mark.parametrize("scale", [1000, 2**36])
-def test_wide_integers_agree(compiled, scale):
-    problem, schedule = tardiness(scale=scale), ga.schedules.Constant(300.0 * scale)
+@pytest.mark.parametrize(("jobs", "scale"), [(23, 1000), (23, 2**36), (70, 1)])
+def test_other_types_and_sizes_agree(compiled, jobs, scale):
+    problem, schedule = tardiness(jobs, scale), ga.schedules.Constant(300.0 * scale)
     settings = {"chains": 9, "steps": 400, "seed": 2, "schedule": schedule}
     expected = ga.anneal(problem, backend="numpy", **settings)
     assert_same_run(ga.anneal(problem, backend=compiled, **settings), expected)

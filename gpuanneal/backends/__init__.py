@@ -1,5 +1,6 @@
 """Where chains run. A backend takes steps; it knows nothing of time, stopping or restarts."""
 
+import time
 import warnings
 
 from gpuanneal import checks
@@ -30,8 +31,13 @@ def open_backend(name: str, threads: int | None = None) -> Backend:
 
 def choose(name: str, threads: int | None, problem: Problem) -> Backend:
     """As `open_backend`, where "auto" is the fastest backend that can run the problem."""
-    if name != "auto":
-        return open_backend(name, threads)
+    began = time.perf_counter()
+    backend = _fastest(threads, problem) if name == "auto" else open_backend(name, threads)
+    backend.setup_seconds = time.perf_counter() - began
+    return backend
+
+
+def _fastest(threads: int | None, problem: Problem) -> Backend:
     try:
         if (cuda := CudaBackend()).suits(problem):
             checks.integer("threads", 1 if threads is None else threads, 1, 4096)
@@ -41,5 +47,5 @@ def choose(name: str, threads: int | None, problem: Problem) -> Backend:
     try:
         return open_backend("native", threads)
     except BackendUnavailableError as error:
-        warnings.warn(f"falling back to the slow numpy backend: {error}", stacklevel=3)
+        warnings.warn(f"falling back to the slow numpy backend: {error}", stacklevel=4)
     return NumpyBackend()

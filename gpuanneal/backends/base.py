@@ -55,8 +55,8 @@ class Backend(ABC):
     xp: Any = np
     # How many chains it takes to keep the hardware busy.
     width: int
-    # Time spent compiling, which no time limit counts.
-    compile_seconds = 0.0
+    # Time spent loading CuPy and compiling, which no time limit counts.
+    setup_seconds = 0.0
 
     @abstractmethod
     def describe(self) -> str: ...

@@ -27,7 +27,7 @@ class CompiledBackend(Backend):
     def timed_load(self, program: Program) -> Launch:
         began = time.perf_counter()
         launch = self.load(program)
-        self.compile_seconds += time.perf_counter() - began
+        self.setup_seconds += time.perf_counter() - began
         return launch
 
     @abstractmethod

@@ -2,7 +2,6 @@
 
 import ctypes
 import functools
-import time
 from typing import Any
 
 import numpy as np
@@ -26,9 +25,7 @@ class NativeBackend(CompiledBackend):
     def __init__(self, threads: int) -> None:
         self.threads = threads
         self.width = LANES * threads
-        began = time.perf_counter()
         self.compiler = find_compiler()
-        self.compile_seconds = time.perf_counter() - began
 
     def describe(self) -> str:
         return f"{self.threads} thread(s) of {processor()[0]}, compiler {self.compiler.command[0]}"

@@ -15,9 +15,7 @@ def choices(module: ModuleType) -> dict[str, Any]:
     return {
         _WORD_START.sub("-", name).lower(): kind
         for name, kind in classes.items()
-        if dataclasses.is_dataclass(kind)
-        and not inspect.isabstract(kind)
-        and getattr(kind, "by_name", True)
+        if dataclasses.is_dataclass(kind) and not inspect.isabstract(kind)
     }
 
 
@@ -29,30 +27,37 @@ def build(flag: str, module: ModuleType, text: str | None) -> Any:
     kind = known.get(name.strip().lower())
     if kind is None:
         raise ValueError(f"--{flag} must be one of {', '.join(known)}, not {name!r}")
-    parameters = inspect.signature(kind).parameters
-    keys = ", ".join(key.replace("_", "-") for key in parameters) or "no keys"
     values = {}
     for pair in filter(None, listed.split(",")):
-        key, equals, value = pair.partition("=")
-        key = key.strip().replace("-", "_")
-        if not equals or key not in parameters:
-            raise ValueError(f"--{flag} {name} takes KEY=VALUE with {keys}, not {pair!r}")
-        values[key] = _value(value.strip(), known)
-    for key, parameter in parameters.items():
-        if parameter.default is parameter.empty and key not in values:
-            raise ValueError(f"--{flag} {name} needs a value: {name}:{key}=VALUE")
+        key, _, value = pair.partition("=")
+        values[key.strip().replace("-", "_")] = _value(value.strip())
     try:
-        return kind(**values)
+        if "base" in inspect.signature(kind).parameters:
+            # The other keys belong to the schedule that this one wraps.
+            base = values.pop("base", "exponential-multiplicative")
+            if base not in known or known[base] is kind:
+                raise ValueError(f"base must be another schedule's name, not {base!r}")
+            values = {"base": _construct(known[base], values)}
+        return _construct(kind, values)
     except (TypeError, ValueError) as error:
         raise ValueError(f"--{flag} {name}: {error}") from None
 
 
-def _value(word: str, known: dict[str, Any]) -> Any:
+def _construct(kind: Any, values: dict[str, Any]) -> Any:
+    parameters = inspect.signature(kind).parameters
+    for key in values.keys() - parameters.keys():
+        keys = ", ".join(parameters).replace("_", "-")
+        raise ValueError(f"takes {f'KEY=VALUE with {keys}' if keys else 'no keys'}, not {key!r}")
+    for key, parameter in parameters.items():
+        if parameter.default is parameter.empty and key not in values:
+            raise ValueError(f"needs {key}=VALUE after a colon")
+    return kind(**values)
+
+
+def _value(word: str) -> Any:
     for convert in (int, float):
         try:
             return convert(word)
         except ValueError:
             pass
-    if word in known:
-        return known[word]()
     return {"true": True, "false": False}.get(word.lower(), word)

@@ -2,7 +2,7 @@
 
 import argparse
 
-from gpuanneal import __version__, annealing, backends, formats, moves, schedules
+from gpuanneal import __version__, annealing, backends, formats, solving
 from gpuanneal.cli import info, named, search, selftest
 
 
@@ -21,10 +21,18 @@ def build_parser() -> argparse.ArgumentParser:
         sub.add_argument("--json", action="store_true", help="print one JSON object")
         return sub
 
+    _add_solve(command("solve", search.solve, "Find the best answer in the time given."))
     _add_anneal(command("anneal", search.anneal, "Run exactly the chains and steps asked for."))
     command("info", info.run, "Show the backends, and how to get a missing one.")
     command("selftest", selftest.run, "Check every available backend against numpy.")
     return parser
+
+
+def _add_solve(parser: argparse.ArgumentParser) -> None:
+    _add_search(parser, f"; default: {solving.DEFAULT_SECONDS:g}")
+    add = parser.add_argument
+    add("--steps", type=number, metavar="N", help="proposals for each chain, in place of a time")
+    add("--chains", type=number, metavar="N", help="default: chosen for you")
 
 
 def _add_anneal(parser: argparse.ArgumentParser) -> None:
@@ -38,16 +46,18 @@ def _add_anneal(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help=f"proposals for each chain; {_DEFAULT}",
     )
-    for flag, module in (("schedule", schedules), ("move", moves)):
+    for flag, module in search.NAMED.items():
         add(f"--{flag}", metavar="NAME[:KEY=VALUE,...]", help=", ".join(named.choices(module)))
 
 
-def _add_search(parser: argparse.ArgumentParser) -> None:
+def _add_search(parser: argparse.ArgumentParser, time_default: str = "") -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="the problem, or - for standard input")
     add("--format", choices=formats.READERS, help="default: found from the content")
-    add("--time-limit", type=float, metavar="S", help="seconds, compiling apart")
+    add("--time-limit", type=float, metavar="S", help=f"seconds, compiling apart{time_default}")
     add("--target", type=number, metavar="X", help="stop once the objective is this good")
+    add("--patience", type=number, metavar="N", help="stop after this many steps with no gain")
+    add("--plot", metavar="FILE", help="save a picture of the run and its answer")
     add("--seed", type=int, metavar="N", help="default: drawn, and reported")
     add("--backend", choices=("auto", *backends.NAMES), default="auto", help=_DEFAULT)
     add("--threads", type=int, metavar="N", help="for native; default: every core")

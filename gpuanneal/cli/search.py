@@ -2,29 +2,49 @@
 
 import json
 from argparse import Namespace
+from collections.abc import Callable
 from typing import Any
 
-from gpuanneal import annealing, formats, moves, schedules
+from gpuanneal import annealing, cooperation, formats, moves, plots, restarts, schedules, solving
 from gpuanneal.cli import named
 from gpuanneal.result import Result
 
+# The arguments of `anneal` that are given by name, and where their classes are.
+NAMED = {"schedule": schedules, "move": moves, "restarts": restarts, "cooperation": cooperation}
+_SHARED = (
+    "chains",
+    "steps",
+    "seed",
+    "backend",
+    "threads",
+    "time_limit",
+    "target",
+    "patience",
+    "progress",
+)
+
 
 def anneal(options: Namespace) -> int:
-    schedule = named.build("schedule", schedules, options.schedule)
-    move = named.build("move", moves, options.move)
+    built = {flag: named.build(flag, home, getattr(options, flag)) for flag, home in NAMED.items()}
+    return _search(annealing.anneal, options, built)
+
+
+def solve(options: Namespace) -> int:
+    return _search(solving.solve, options, {})
+
+
+def _search(function: Callable[..., Result], options: Namespace, extra: dict[str, Any]) -> int:
+    if options.plot is not None:
+        plots.check_path(options.plot)
     problem = formats.load(options.file, options.format)
-    result = annealing.anneal(
-        problem, chains=options.chains, schedule=schedule, move=move, **_shared(options)
-    )
-    return _report(result, options)
+    result = function(problem, **{name: getattr(options, name) for name in _SHARED}, **extra)
+    _report(result, options)
+    if options.plot is not None:
+        result.plot(options.plot)
+    return 130 if result.stop_reason == "interrupted" else 0
 
 
-def _shared(options: Namespace) -> dict[str, Any]:
-    names = ("steps", "seed", "backend", "threads", "time_limit", "target", "progress")
-    return {name: getattr(options, name) for name in names}
-
-
-def _report(result: Result, options: Namespace) -> int:
+def _report(result: Result, options: Namespace) -> None:
     facts = {
         "problem": type(result.problem).__name__,
         "objective": result.objective,
@@ -41,4 +61,3 @@ def _report(result: Result, options: Namespace) -> int:
         for name, value in facts.items():
             shown = " ".join(map(str, value)) if isinstance(value, list) else value
             print(f"{name.replace('_', ' '):<12} {shown}")
-    return 130 if result.stop_reason == "interrupted" else 0

@@ -16,7 +16,6 @@ def execute(plan: Plan, backend: Backend, watch: Watch) -> Outcome:
     for number, chains in enumerate(batches):
         now = watch.seconds()
         deadline = now + (watch.time_limit - now) / (len(batches) - number)
-        watch.steps = 0
         run = Run(plan, backend, watch, chains)
         finished &= _run_through(run, plan, watch, deadline)
         outcomes.append(run.outcome())
@@ -47,6 +46,11 @@ def _batches(plan: Plan, backend: Backend) -> list[range]:
     if capacity == 0:
         raise ValueError(
             f"states of {plan.problem.space.size} values do not fit in the GPU's free memory"
+        )
+    if capacity < plan.chains and not plan.independent:
+        raise ValueError(
+            f"chains={plan.chains} cannot run in batches, because they cooperate or reanneal, "
+            f"and only {capacity} fit in the GPU's free memory"
         )
     every = range(plan.chains)
     return [every[first : first + capacity] for first in every[::capacity]]

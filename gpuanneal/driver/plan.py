@@ -7,8 +7,10 @@ from gpuanneal import checks, rng
 from gpuanneal.arrays import Array
 from gpuanneal.backends import Backend, Work
 from gpuanneal.backends.machine import usable_memory
+from gpuanneal.cooperation import Cooperation
 from gpuanneal.moves import Move
 from gpuanneal.problems import Problem
+from gpuanneal.restarts import Restarts
 from gpuanneal.schedules import Schedule
 
 MOST_CHAINS = 2**31 - 2**16
@@ -25,19 +27,29 @@ class Plan:
     schedule: Schedule
     move: Move
     initial: Array | None = None
+    restarts: Restarts | None = None
+    cooperation: Cooperation | None = None
 
     @property
     def work(self) -> Work:
-        return Work(self.problem, self.move, self.schedule)
+        schedule = self.cooperation.around(self.schedule) if self.cooperation else self.schedule
+        return Work(self.problem, self.move, schedule)
+
+    @property
+    def independent(self) -> bool:
+        return self.cooperation is None and not (self.restarts and self.restarts.reanneal)
 
     def settings(self) -> dict[str, Any]:
         """The keywords that make `anneal` repeat this run."""
         return {k: v for k, v in vars(self).items() if k != "problem" and v is not None}
 
-    def check_memory(self, backend: Backend) -> None:
+    def host_bytes(self, backend: Backend) -> int:
         space = self.problem.space
         result = space.size * (space.dtype.itemsize + 2 * space.storage.itemsize) + 48
-        needed = backend.host_bytes(self.work, self.chains) + self.chains * result
+        return backend.host_bytes(self.work, self.chains) + self.chains * result
+
+    def check_memory(self, backend: Backend) -> None:
+        space, needed = self.problem.space, self.host_bytes(backend)
         if needed > (usable := usable_memory()):
             raise ValueError(
                 f"chains={self.chains} needs about {needed / 2**30:,.1f} GiB of memory for states "

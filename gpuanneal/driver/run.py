@@ -8,10 +8,13 @@ import numpy as np
 from gpuanneal import costs
 from gpuanneal.arrays import Array
 from gpuanneal.backends import Backend
+from gpuanneal.driver.cohort import Cohort
 from gpuanneal.driver.pacing import Pacer
 from gpuanneal.driver.plan import Plan
 from gpuanneal.driver.watch import Watch
-from gpuanneal.rng import Streams
+
+# The median temperature is taken over this many chains of each cohort.
+_THERMOMETERS = 1024
 
 
 @dataclass(frozen=True)
@@ -28,55 +31,77 @@ class Run:
         self._plan, self._backend, self._watch, self._chains = plan, backend, watch, chains
         self._pacer = Pacer()
         self.step = 0
-        self._batch = backend.batch(plan.work, len(chains))
-        states = None
-        if plan.initial is not None:
-            states = plan.initial[np.asarray(chains) % len(plan.initial)]
-        memory = plan.schedule.initial_memory(chains, plan.steps)
-        self._batch.start(Streams.seeded(plan.seed, chains), memory, states)
+        whole = plan.restarts.cohorts(plan.chains) if plan.restarts else [chains]
+        parts = (_overlap(cohort, chains) for cohort in whole)
+        self._cohorts = [Cohort(plan, backend, part) for part in parts if part]
 
     def advance_to(self, mark: int, deadline: float) -> bool:
         """Steps up to a mark, and says whether it got there."""
-        watch = self._watch
+        watch, began = self._watch, self.step
         try:
-            while self.step < mark:
-                left = deadline - watch.seconds()
-                if watch.reason or left <= 0:
-                    return False
-                self._take_chunk(self._pacer.steps(mark - self.step, left))
+            while self.step < mark and not watch.reason and watch.seconds() < deadline:
+                self._take_chunk(mark, deadline)
                 if self.step < mark:
-                    self._report(at_mark=False)
-            self._report(at_mark=True)
+                    watch.report(self.best_cost(), self._best_state, at_mark=False)
+            if self.step > began or self.step == mark:
+                watch.report(self.best_cost(), self._best_state, at_mark=self.step == mark)
+                self._record()
         except KeyboardInterrupt:
-            if watch.reason == "interrupted":
-                raise  # the second Ctrl-C
-            watch.stop("interrupted")
+            watch.interrupt()
         return self.step == mark
 
-    def _take_chunk(self, count: int) -> None:
-        began = time.perf_counter()
-        self._batch.advance(
-            self.step, self._plan.schedule.table(self.step, count, self._plan.steps)
+    def _take_chunk(self, mark: int, deadline: float) -> None:
+        until = min(
+            mark, *(cohort.prepare(self.step, self._best_state) for cohort in self._cohorts)
         )
+        count = self._pacer.steps(until - self.step, deadline - self._watch.seconds())
+        began = time.perf_counter()
+        for cohort in self._cohorts:
+            cohort.advance(self.step, count)
         self._pacer.record(count, time.perf_counter() - began)
         self.step += count
         self._watch.steps += count
         self._watch.evaluations += count * len(self._chains)
 
-    def _report(self, *, at_mark: bool) -> None:
-        self._watch.report(self._batch.best_costs.min().item(), self.best_state, at_mark=at_mark)
+    def _record(self) -> None:
+        current, temperatures, acceptances = zip(*(c.observe() for c in self._cohorts), strict=True)
+        every = np.concatenate(current)
+        feasible = every[np.isfinite(every)]
+        ranked = np.sort(np.concatenate([part[:_THERMOMETERS] for part in temperatures]))
+        mean = float(feasible.mean()) if len(feasible) else np.inf
+        self._watch.record(mean, float(ranked[len(ranked) // 2]), sum(acceptances))
 
-    def best_state(self) -> Array:
-        state = self._batch.states(int(self._batch.best_costs.argmin()), best=True)
+    def best_cost(self) -> float:
+        best: float = min(cohort.batch.best_costs.min().item() for cohort in self._cohorts)
+        return best
+
+    def _best_state(self) -> Array:
+        batch = min((c.batch for c in self._cohorts), key=lambda b: b.best_costs.min().item())
+        state = batch.states(int(batch.best_costs.argmin()), best=True)
         return state.astype(self._plan.problem.space.dtype)
 
     def outcome(self) -> Outcome:
-        problem = self._plan.problem
-        states = self._batch.states(best=True).astype(problem.space.dtype, copy=False)
-        best_costs = self._backend.to_host(self._batch.best_costs)
-        if best_costs.dtype.kind == "f" and problem.array_cost is None:
-            # A running sum of real numbers drifts.
-            best_costs = problem.price_in_blocks(states)
-        return Outcome(
-            best_costs.astype(costs.wide(best_costs.dtype)), states, self._batch.states()
-        )
+        problem, batches = self._plan.problem, [cohort.batch for cohort in self._cohorts]
+        states = self._in_order([batch.states(best=True) for batch in batches])
+        states = states.astype(problem.space.dtype, copy=False)
+        best = self._in_order([self._backend.to_host(batch.best_costs) for batch in batches])
+        if best.dtype.kind == "f" and problem.array_cost is None:
+            best = problem.price_in_blocks(states)  # a running sum of real numbers drifts
+        final_states = self._in_order([batch.states() for batch in batches])
+        return Outcome(best.astype(costs.wide(best.dtype)), states, final_states)
+
+    def _in_order(self, parts: list[Array]) -> Array:
+        if len(parts) == 1:
+            return parts[0]
+        whole = np.empty((len(self._chains), *parts[0].shape[1:]), np.result_type(*parts))
+        for cohort, part in zip(self._cohorts, parts, strict=True):
+            first = cohort.chains.start - self._chains.start
+            whole[first :: cohort.chains.step][: len(part)] = part
+        return whole
+
+
+def _overlap(cohort: range, chains: range) -> range:
+    def before(chain: int) -> int:
+        return len(range(cohort.start, chain, cohort.step))
+
+    return cohort[before(chains.start) : before(chains.stop)]

@@ -12,6 +12,7 @@ from gpuanneal import checks
 from gpuanneal.arrays import Array
 from gpuanneal.backends import Backend
 from gpuanneal.driver.progress import Bar, Progress
+from gpuanneal.history import Recorder, Sample
 from gpuanneal.problems import Problem
 
 # Steps, over all chains, between two tests of a target.
@@ -27,6 +28,7 @@ class Watch:
         *,
         time_limit: float | None = None,
         target: float | None = None,
+        patience: int | None = None,
         callback: Callable[[Progress], Any] | None = None,
     ) -> None:
         self._problem = problem
@@ -39,9 +41,14 @@ class Watch:
         if callback is not None and not callable(callback):
             raise TypeError(f"callback must be a function, not {callback!r}")
         self._callback = callback
+        self._patience = None if patience is None else checks.integer("patience", patience, 1)
+        # The best cost at a mark, and the step of the first mark that had it.
+        self._last_gain: tuple[float, int] = math.inf, 0
+        self.recorder = Recorder()
         # Why the call must end, once it must.
         self.reason: str | None = None
-        self.steps = self.evaluations = 0
+        self._pressed = False
+        self.steps = self.evaluations = self._acceptances = 0
         self.best_cost: float = math.inf
         self._best_state: Array | None = None
         self._began = time.perf_counter()
@@ -62,7 +69,7 @@ class Watch:
         """The first Ctrl-C lets the chunk end, so that states and costs agree."""
 
         def interrupt(*_: Any) -> None:
-            self.reason = "interrupted"
+            self.reason, self._pressed = "interrupted", True
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
         on_main = threading.current_thread() is threading.main_thread()
@@ -77,11 +84,13 @@ class Watch:
 
     def seconds(self) -> float:
         """Since the call began, compiling apart."""
-        return time.perf_counter() - self._began - self._backend.compile_seconds
+        return time.perf_counter() - self._began - self._backend.setup_seconds
 
     def spacing(self, chains: int) -> int | None:
         """The most steps that the stopping rules allow between two marks."""
-        return None if self._target is None else max(1, _WORK_BETWEEN_TESTS // chains)
+        limits = [] if self._target is None else [_WORK_BETWEEN_TESTS // chains]
+        limits += [] if self._patience is None else [self._patience // 4]
+        return max(1, min(limits)) if limits else None
 
     def report(self, best_cost: float, best_state: Callable[[], Array], *, at_mark: bool) -> None:
         """Takes a run's standing after a chunk."""
@@ -92,15 +101,41 @@ class Watch:
         seconds, objective = self.seconds(), self._problem.objective(self.best_cost)
         fraction = max(seconds / self.time_limit, self.evaluations / max(1, self._budget))
         self._bar.show(fraction, objective, self.evaluations / max(seconds, 1e-9))
-        if at_mark and self._target is not None and self.best_cost <= self._target:
-            self.stop("target")
-        if self._callback and self._best_state is not None:
+        if at_mark:
+            self._test_reproducible_rules()
+        if self._callback and self._best_state is not None and self.reason != "callback":
             state = self._best_state.copy()
             progress = Progress(
                 self.steps, self.evaluations, seconds, self.best_cost, objective, state
             )
             if self._callback(progress):
                 self.stop("callback")
+
+    def _test_reproducible_rules(self) -> None:
+        if self._target is not None and self.best_cost <= self._target:
+            self.stop("target")
+        if self.best_cost < self._last_gain[0]:
+            self._last_gain = self.best_cost, self.steps
+        elif self._patience and self.steps - self._last_gain[1] >= self._patience:
+            self.stop("patience")
+
+    def record(self, mean_cost: float, temperature: float, acceptances: int) -> None:
+        self._acceptances += acceptances
+        standing = self.steps, self.seconds(), self.best_cost, mean_cost, temperature
+        self.recorder.add(Sample(*standing, self._acceptances, self.evaluations))
+
+    def interrupt(self) -> None:
+        """Takes a KeyboardInterrupt that the user's own code raised, or passes on a second Ctrl-C."""
+        if self._pressed:
+            raise KeyboardInterrupt
+        self.reason = "interrupted"
+
+    @contextlib.contextmanager
+    def overtime(self) -> Iterator[None]:
+        """Lets a few more steps run after a stop, unseen by the callback."""
+        reason, self.reason, self._callback = self.reason, None, None
+        yield
+        self.reason = reason
 
     def stop(self, reason: str) -> None:
         self.reason = self.reason or reason

@@ -1,21 +1,27 @@
 """Ways to propose a neighbouring state."""
 
+from gpuanneal.moves.adaptive_gaussian_step import AdaptiveGaussianStep
 from gpuanneal.moves.base import Move
 from gpuanneal.moves.bit_flip import BitFlip
 from gpuanneal.moves.block_move import BlockMove
 from gpuanneal.moves.gaussian_step import GaussianStep
+from gpuanneal.moves.guided_block_move import GuidedBlockMove
 from gpuanneal.moves.insertion import Insertion
 from gpuanneal.moves.integer_step import IntegerStep
+from gpuanneal.moves.mixture import Mixture
 from gpuanneal.moves.random_value import RandomValue
 from gpuanneal.moves.reversal import Reversal
 from gpuanneal.moves.swap import Swap
 
 __all__ = [
+    "AdaptiveGaussianStep",
     "BitFlip",
     "BlockMove",
     "GaussianStep",
+    "GuidedBlockMove",
     "Insertion",
     "IntegerStep",
+    "Mixture",
     "Move",
     "RandomValue",
     "Reversal",

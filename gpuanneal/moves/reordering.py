@@ -45,10 +45,15 @@ class Reordering(Move):
     def _relocate(self, proposals: Proposals, length: Array | int) -> None:
         """Moves a block of `length` items."""
         origin, to = self._two_slots(proposals, proposals.space.size - length + 1)
-        begin, end = np.minimum(origin, to)[:, None], (np.maximum(origin, to) + length)[:, None]
-        middle = np.where(origin < to, origin + length, origin)[:, None]
-        sources = np.arange(proposals.space.size) + (middle - begin)
-        rearrange(proposals, begin, end, np.where(sources < end, sources, sources - (end - begin)))
+        middle = np.where(origin < to, origin + length, origin)
+        rotate(proposals, np.minimum(origin, to), middle, np.maximum(origin, to) + length)
+
+
+def rotate(proposals: Proposals, begin: Array, middle: Array, end: Array) -> None:
+    """Exchanges the blocks from `begin` up to `middle` and from `middle` up to `end`."""
+    begin, middle, end = begin[:, None], middle[:, None], end[:, None]
+    sources = np.arange(proposals.space.size) + (middle - begin)
+    rearrange(proposals, begin, end, np.where(sources < end, sources, sources - (end - begin)))
 
 
 def rearrange(proposals: Proposals, begin: Array, end: Array, sources: Array) -> None:

@@ -10,6 +10,7 @@ from gpuanneal import checks, costs, moves
 from gpuanneal.arrays import Array, DType
 from gpuanneal.kernel import ProblemKernel
 from gpuanneal.problems.array_cost import ArrayCost
+from gpuanneal.problems.tuning import Tuning, tuning_for
 from gpuanneal.spaces import Bits, Integers, Permutation, Space
 
 # Entries priced at once, which bounds the temporaries of array code.
@@ -70,6 +71,9 @@ class Problem:
         if isinstance(self.space, Integers):
             return moves.RandomValue()
         return moves.Swap() if isinstance(self.space, Permutation) else moves.GaussianStep()
+
+    def tuning(self) -> Tuning:
+        return tuning_for(self.space)
 
 
 class BuiltIn(Problem):

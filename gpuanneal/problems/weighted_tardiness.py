@@ -1,13 +1,16 @@
 """Single-machine scheduling with sequence-dependent setups (Cicirello 2017)."""
 
+import functools
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gpuanneal import checks
 from gpuanneal.arrays import Array, DType, narrowest_signed
 from gpuanneal.kernel import ProblemKernel, c_type
-from gpuanneal.moves import Insertion, Move
+from gpuanneal.moves import BlockMove, GuidedBlockMove, Insertion, Mixture, Move, Swap
 from gpuanneal.problems.base import BuiltIn
+from gpuanneal.problems.tuning import Tuning
 from gpuanneal.spaces import Permutation
 
 MOST_JOBS = 30_000
@@ -50,6 +53,8 @@ class WeightedTardiness(BuiltIn):
         # Folding each job's own time into its setups leaves one look-up for each job.
         self._durations = setups + self.process_times
         self._reachable_due_dates = np.minimum(self.due_dates, int(makespan) + 1)
+        granule = 32 if jobs <= 256 else 256
+        self._padded = -(-jobs // granule) * granule
         self._time_type: DType = np.dtype(np.float64)
         if whole:
             largest = max(int(2 * horizon), int(total_weight), 128)
@@ -68,10 +73,33 @@ class WeightedTardiness(BuiltIn):
     def default_move(self) -> Move:
         return Insertion()
 
+    def tuning(self) -> Tuning:
+        weights: dict[Move, float] = {BlockMove(6): 0.7, BlockMove(4, reach=6): 0.6, Swap(): 1}
+        if self.space.size >= 3 and self.setup_times.any():
+            weights[GuidedBlockMove()] = 1
+        return Tuning(Mixture(weights), 60 * self.space.size**2, span=self._span)
+
+    def _span(self, order: Array) -> tuple[float, float]:
+        """A poor link delays every late job after it, so it costs a setup times their weight."""
+        late_weight = self.weights[order][self.finish_times(order) > self.due_dates[order]].sum()
+        exchange = 0.3 * self.process_times.mean() * self.weights.mean()
+        barrier = float(max(late_weight * self.setup_times.mean(), exchange))
+        return 0.5 * barrier, 0.025 * barrier
+
+    def cheap_successors(self, count: int) -> Array:
+        return self._successors_by_setup[:, :count]
+
+    @functools.cached_property
+    def _successors_by_setup(self) -> Array:
+        setups = np.vstack([self.setup_times, self.initial_setups]).astype(np.float64)
+        np.fill_diagonal(setups, np.inf)
+        return setups.argsort(axis=1, kind="stable")[:, :256].copy()
+
+    def link_sections(self) -> tuple[int, int]:
+        return 4 * self._padded + 4, 5 * self._padded + 6
+
     def kernel(self, move: Move) -> ProblemKernel:
-        time, jobs = self._time_type, self.space.size
-        granule = 32 if jobs <= 256 else 256
-        padded = -(-jobs // granule) * granule
+        time, jobs, padded = self._time_type, self.space.size, self._padded
         index = time if time.kind == "i" else np.dtype(np.int64)
         types = ", ".join(map(c_type, (time, index, self.cost_type)))
         return ProblemKernel(
@@ -79,13 +107,13 @@ class WeightedTardiness(BuiltIn):
             f"WeightedTardiness<{types}, {padded}>",
             {
                 "size": np.int32(jobs),
-                "durations": self._durations.astype(time),
+                "durations": np.pad(self._durations.astype(time), ((0, 0), (0, padded - jobs))),
                 "due_dates": self._reachable_due_dates.astype(time),
                 "weights": self.weights.astype(time),
             },
             cache_type=time,
-            # Four sections, and room to keep every row on a cache line.
-            cache_size=4 * padded + 32,
+            # Six sections, and room to keep every row on a cache line.
+            cache_size=6 * padded + 32,
         )
 
 

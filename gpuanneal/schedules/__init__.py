@@ -2,6 +2,35 @@
 
 from gpuanneal.schedules.base import Schedule
 from gpuanneal.schedules.constant import Constant
+from gpuanneal.schedules.cooling import (
+    ExponentialAdditive,
+    ExponentialMultiplicative,
+    LinearAdditive,
+    LinearMultiplicative,
+    LogarithmicMultiplicative,
+    QuadraticAdditive,
+    QuadraticMultiplicative,
+    TrigonometricAdditive,
+)
 from gpuanneal.schedules.modified_lam import ModifiedLam, OriginalModifiedLam
+from gpuanneal.schedules.non_monotonic import NonMonotonic
+from gpuanneal.schedules.self_tuning_lam import SelfTuningLam
+from gpuanneal.schedules.stages import Stages
 
-__all__ = ["Constant", "ModifiedLam", "OriginalModifiedLam", "Schedule"]
+__all__ = [
+    "Constant",
+    "ExponentialAdditive",
+    "ExponentialMultiplicative",
+    "LinearAdditive",
+    "LinearMultiplicative",
+    "LogarithmicMultiplicative",
+    "ModifiedLam",
+    "NonMonotonic",
+    "OriginalModifiedLam",
+    "QuadraticAdditive",
+    "QuadraticMultiplicative",
+    "Schedule",
+    "SelfTuningLam",
+    "Stages",
+    "TrigonometricAdditive",
+]

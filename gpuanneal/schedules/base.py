@@ -1,7 +1,8 @@
 """What every schedule provides."""
 
 from abc import ABC, abstractmethod
-from typing import Any
+from collections.abc import Callable
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from gpuanneal.kernel import Kernel
 
 # Temperatures stay where single precision has neither subnormals nor infinities.
 COLDEST, HOTTEST = 1e-30, 1e30
+# Gives a start and an end temperature that suit the problem and the move.
+Estimate: TypeAlias = Callable[[], tuple[float, float]]
 
 
 class Schedule(ABC):
@@ -20,6 +23,9 @@ class Schedule(ABC):
     defined here the table is the temperature, under the Metropolis rule. A feedback schedule also
     keeps a memory for each chain, and has a kernel of its own.
     """
+
+    # Whether a chain's temperature depends on how the chain has fared.
+    has_feedback: ClassVar[bool] = False
 
     @abstractmethod
     def table(self, first: int, count: int, length: int) -> Array:
@@ -46,6 +52,21 @@ class Schedule(ABC):
         self, memory: Array, entry: np.float32, accepted: Array, changes: Array
     ) -> None:
         """Updates the memory after a step."""
+
+    def completed(self, estimate: Estimate) -> "Schedule":
+        """A copy with no temperature left out."""
+        return self
+
+    def next_stage(self, step: int, length: int) -> int | None:
+        """The next step at which a stage begins, if the schedule was given in stages."""
+        return None
+
+    def tuning_steps(self, length: int) -> int:
+        """The steps after which the host calls `tune`, if any."""
+        return 0
+
+    def tune(self, memory: Array, length: int) -> None:  # noqa: B027
+        """Rewrites the memory, on the host."""
 
     def kernel(self) -> Kernel:
         return Kernel("schedules/shared.cuh", "Shared")

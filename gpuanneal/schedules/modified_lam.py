@@ -22,6 +22,8 @@ class ModifiedLam(Schedule):
     This is the optimized form, which gets the target by multiplication.
     """
 
+    has_feedback = True
+
     def table(self, first: int, count: int, length: int) -> Array:
         return lam_target.target_by_products(first, count, length)
 

@@ -1,6 +1,7 @@
 import pytest
 
 from gpuanneal.backends import cuda
+from gpuanneal.schedules.ladder import Ladder
 from tests.support import fake_cupy, nvrtc
 from tests.support.cases import PAIRS, PROBLEMS, SCHEDULES, name_of
 
@@ -8,7 +9,8 @@ ARCHITECTURES = ("sm_75", "sm_90")
 
 
 def schedule_kernels():
-    return list({schedule.kernel().type_name: schedule for schedule in SCHEDULES}.values())
+    every = [*SCHEDULES, Ladder(SCHEDULES[2], 10, 2)]
+    return list({schedule.kernel().type_name: schedule for schedule in every}.values())
 
 
 def combinations():

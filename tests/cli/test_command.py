@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import gpuanneal as ga
-from gpuanneal.cli import main, selftest
+from gpuanneal.cli import main, named, search, selftest
 from tests.support import ROOT, SAMPLES
 
 JOBS = str(SAMPLES / "jobs20.instance")
@@ -45,6 +45,10 @@ def test_anneal_prints_what_the_library_returns(capsys):
         ([JOBS, "--move", "bit-flip"], "works on Bits"),
         ([JOBS, "--move", "swap:far=3"], "takes KEY=VALUE with reach"),
         ([JOBS, "--schedule", "constant:temperature=hot"], "temperature must be a number"),
+        ([JOBS, "--schedule", "constant"], "needs temperature=VALUE"),
+        ([JOBS, "--schedule", "non-monotonic:base=7"], "base must be another schedule"),
+        ([JOBS, "--plot", "run.docx", "--steps", "1e12"], "must end in one of"),
+        ([JOBS, "--plot", "absent/run.png", "--steps", "1e12"], "cannot be written"),
         ([JOBS, "--backend", "cuda"], "needs CuPy"),
     ],
 )
@@ -53,6 +57,31 @@ def test_bad_input_is_one_line_on_standard_error(capsys, monkeypatch, arguments,
     assert main(["anneal", *arguments]) == 1
     output, errors = capsys.readouterr()
     assert output == "" and message in errors and len(errors.splitlines()) == 1
+
+
+def test_solve_and_plot(capsys, tmp_path):
+    picture = tmp_path / "run.png"
+    arguments = "--time-limit", "0.2", "--plot", str(picture), "--json"
+    facts = json.loads(printed(capsys, "solve", JOBS, *arguments))
+    assert ga.load(JOBS).cost(facts["solution"]) == facts["objective"]
+    assert facts["stop_reason"] == "time_limit" and picture.stat().st_size > 10_000
+
+
+@pytest.mark.parametrize(
+    ("flag", "text", "expected"),
+    [
+        ("schedule", "self-tuning-lam", ga.schedules.SelfTuningLam()),
+        (
+            "schedule",
+            "non-monotonic:base=linear-additive,start=9,steps-per-temperature=5",
+            ga.schedules.NonMonotonic(ga.schedules.LinearAdditive(9, steps_per_temperature=5)),
+        ),
+        ("restarts", "pval0:length=50,reanneal=true", ga.restarts.PVAL0(50, reanneal=True)),
+        ("cooperation", "parallel-tempering:rungs=4", ga.cooperation.ParallelTempering(rungs=4)),
+    ],
+)
+def test_choices_by_name(flag, text, expected):
+    assert named.build(flag, search.NAMED[flag], text) == expected
 
 
 def test_version(capsys):

@@ -43,16 +43,35 @@ MOVES = [
     moves.RandomValue(),
     moves.IntegerStep(3),
     moves.GaussianStep(),
+    moves.AdaptiveGaussianStep(),
     moves.Swap(),
     moves.Insertion(),
     moves.Reversal(),
     moves.BlockMove(5, reach=7),
+    moves.GuidedBlockMove(6),
+    moves.Mixture({moves.Swap(): 1, moves.GuidedBlockMove(): 2, moves.BlockMove(): 1}),
 ]
 
 SCHEDULES = [
     schedules.ModifiedLam(),
     schedules.OriginalModifiedLam(),
     schedules.Constant(0.7),
+    schedules.SelfTuningLam(),
+    schedules.ExponentialMultiplicative(90, 0.1, steps_per_temperature=7),
+    schedules.LogarithmicMultiplicative(90, 0.1),
+    schedules.LinearMultiplicative(90, factor=3),
+    schedules.QuadraticMultiplicative(90, 0.1),
+    schedules.LinearAdditive(9, 0.1),
+    schedules.QuadraticAdditive(9, 0.1),
+    schedules.ExponentialAdditive(9, 0.1),
+    schedules.TrigonometricAdditive(9, 0.1),
+    schedules.NonMonotonic(schedules.ExponentialMultiplicative(90, 0.1)),
+    schedules.Stages([30, 2, 0.3]),
+]
+
+COOPERATIONS = [
+    ga.cooperation.PopulationAnnealing(every=9),
+    ga.cooperation.ParallelTempering(every=9),
 ]
 
 

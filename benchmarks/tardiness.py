@@ -1,0 +1,52 @@
+"""`solve` on the weighted tardiness instances, and what cooperation is worth on them."""
+
+import numpy as np
+from common import arguments, optima, table, timed
+
+import gpuanneal as ga
+
+
+def instances(data):
+    """Each problem with its optimum."""
+    folder = data / "wtsds"
+    return [(ga.load(folder / f"{name}.instance"), best) for name, best in optima(folder).items()]
+
+
+def gaps(found, best):
+    """%ΔOptSum and %ΔOpt of Cicirello 2017, and the zero optima that were found."""
+    found, best = np.array(found), np.array(best)
+    positive = best > 0
+    return (
+        f"{100 * (found.sum() / best.sum() - 1):.2f}",
+        f"{100 * (found[positive] / best[positive] - 1).mean():.2f}",
+        f"{(found[~positive] == 0).sum()} of {(~positive).sum()}",
+    )
+
+
+def solve_row(cases, seconds, seed):
+    ga.solve(cases[0][0], time_limit=0.1)
+    runs = [timed(lambda p=p: ga.solve(p, time_limit=seconds, seed=seed)) for p, _ in cases]
+    found = [result.best_cost for _, result in runs]
+    return seed, *gaps(found, [best for _, best in cases]), f"{max(t for t, _ in runs):.3f}"
+
+
+def cooperation_rows(cases, steps):
+    """Both sides get the moves and temperatures that `solve` chooses."""
+    found = {"cooperating": [], "independent": []}
+    for problem, _ in cases:
+        settings = ga.solve(problem, chains=1024, steps=steps, seed=1).settings
+        found["cooperating"].append(ga.anneal(problem, **settings).best_cost)
+        found["independent"].append(
+            ga.anneal(problem, **settings | {"cooperation": None}).best_cost
+        )
+    for name, costs in found.items():
+        yield f"1024 {name} chains, {steps} steps", *gaps(costs, [best for _, best in cases])
+
+
+if __name__ == "__main__":
+    options = arguments(__doc__, seconds=2.0, seeds=1, steps=20_000)
+    cases, header = instances(options.data), ("%ΔOptSum", "%ΔOpt", "zero optima")
+    rows = (solve_row(cases, options.seconds, seed) for seed in range(1, options.seeds + 1))
+    table(("seed", *header, "longest wall time, s"), rows)
+    if options.steps:
+        table(("run", *header), cooperation_rows(cases, options.steps))

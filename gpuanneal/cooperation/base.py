@@ -1,0 +1,56 @@
+"""What every kind of cooperation provides."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+
+from gpuanneal import checks
+from gpuanneal.backends import Backend, Batch
+from gpuanneal.schedules import Schedule
+from gpuanneal.schedules.base import Estimate
+
+
+@dataclass(frozen=True)
+class Exchange:
+    """A moment between two steps at which chains meet."""
+
+    backend: Backend
+    batch: Batch
+    # How many meetings came before it in this run, and random bits of its own.
+    number: int
+    key: int
+    # The schedule's temperature after the last meeting, and after this one.
+    before: float
+    after: float
+
+
+@dataclass(frozen=True)
+class Cooperation(ABC):
+    """Chains that meet once in `every` steps."""
+
+    every: int | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if self.every is not None:
+            checks.integer("every", self.every, 1)
+
+    @abstractmethod
+    def default_schedule(self, estimate: Estimate) -> Schedule: ...
+
+    @abstractmethod
+    def next_exchange(self, step: int, length: int, schedule: Schedule, size: int) -> int:
+        """The first step after `step` that an exchange precedes."""
+
+    @abstractmethod
+    def exchange(self, exchange: Exchange) -> None: ...
+
+    def completed(self, estimate: Estimate, chains: int) -> "Cooperation":
+        """A copy with nothing left to choose."""
+        return self
+
+    def around(self, schedule: Schedule) -> Schedule:
+        """The schedule that the chains really run."""
+        return schedule
+
+    def _next_multiple(self, step: int, default: int) -> int:
+        every = int(self.every or default)
+        return (step // every + 1) * every

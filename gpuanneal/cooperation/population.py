@@ -1,0 +1,63 @@
+"""Population annealing (Hukushima and Iba 2003)."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gpuanneal.arrays import DeviceArray
+from gpuanneal.cooperation.base import Cooperation, Exchange
+from gpuanneal.schedules import ExponentialMultiplicative, Schedule
+from gpuanneal.schedules.base import Estimate
+
+_RESAMPLINGS = 200
+# Weights are whole multiples of 2^-31 of the largest, so their sums are exact in any order.
+_UNIT = 2.0**31
+
+
+@dataclass(frozen=True)
+class PopulationAnnealing(Cooperation):
+    """As the temperature falls, chains are copied or dropped by their Boltzmann weight.
+
+    Without `every`, that happens 200 times in a run, or at each stage of a `Stages` with steps.
+    """
+
+    def default_schedule(self, estimate: Estimate) -> Schedule:
+        return ExponentialMultiplicative()
+
+    def next_exchange(self, step: int, length: int, schedule: Schedule, size: int) -> int:
+        stage = None if self.every else schedule.next_stage(step, length)
+        return stage or self._next_multiple(step, max(1, length // _RESAMPLINGS))
+
+    def exchange(self, exchange: Exchange) -> None:
+        if exchange.after < exchange.before:
+            xp, rise = exchange.backend.xp, 1 / exchange.after - 1 / exchange.before
+            weights = boltzmann_weights(xp, exchange.batch.costs, rise)
+            exchange.batch.copy_chains(resample(xp, weights, (exchange.key >> 11) / 2**53))
+
+
+def boltzmann_weights(xp: Any, costs: DeviceArray, rise: float) -> DeviceArray:
+    """exp(−rise · cost), as integers, from operations that every backend rounds alike."""
+    if costs.dtype.kind == "f":
+        costs = xp.minimum(costs, 1e250)  # infeasible chains tie, and inf − inf is avoided
+    excess = (costs - costs.min()).astype(np.float64)
+    x = xp.minimum(excess * rise, 32.0) * (-1 / 64)
+    weights = x * (1 / math.factorial(7))
+    for power in range(6, 0, -1):
+        weights = (weights + 1 / math.factorial(power)) * x
+    weights = weights + 1
+    for _ in range(6):
+        weights = weights * weights
+    return (weights * _UNIT).astype(np.int64)
+
+
+def resample(xp: Any, weights: DeviceArray, offset: float) -> DeviceArray:
+    """Each chain's source, by systematic resampling. A chain that survives stays in place."""
+    chains = len(weights)
+    totals = xp.cumsum(weights).astype(np.float64)
+    ends = xp.minimum(xp.floor(totals / totals[-1] * chains + offset), chains).astype(np.int64)
+    copies = ends - xp.concatenate((xp.zeros(1, np.int64), ends[:-1]))
+    dropped = copies == 0
+    donors = xp.searchsorted(xp.cumsum(xp.maximum(copies - 1, 0)), xp.cumsum(dropped))
+    return xp.where(dropped, donors, xp.arange(chains))

@@ -1,0 +1,15 @@
+"""Imports a heavy dependency when it is first needed."""
+
+import importlib
+from typing import Any
+
+
+def require(module: str, purpose: str) -> Any:
+    package = module.partition(".")[0]
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise ImportError(
+            f"{purpose} needs {package}, which cannot be imported ({error}). "
+            f"Install it with: pip install {package}"
+        ) from None

@@ -1,0 +1,61 @@
+"""A bounded record of how a run went."""
+
+from dataclasses import dataclass, fields
+from typing import NamedTuple
+
+import numpy as np
+
+from gpuanneal.arrays import Array
+
+MOST_SAMPLES = 1024
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Arrays of equal length, at most 1024, with one entry for each sampled moment."""
+
+    steps: Array
+    seconds: Array
+    # The best so far of any chain, and the mean current cost of the feasible chains.
+    best_cost: Array
+    mean_cost: Array
+    # The median over chains.
+    temperature: Array
+    # Over the steps since the previous entry; NaN for the start.
+    acceptance_rate: Array
+
+
+class Sample(NamedTuple):
+    steps: int
+    seconds: float
+    best_cost: float
+    mean_cost: float
+    temperature: float
+    # Both count from the start, so that dropping a sample loses none.
+    acceptances: int
+    evaluations: int
+
+
+class Recorder:
+    """Keeps every second sample whenever it is full, and always the latest."""
+
+    def __init__(self) -> None:
+        self._samples: list[Sample] = []
+        self._stride, self._seen = 1, 0
+
+    def add(self, sample: Sample) -> None:
+        if (self._seen - 1) % self._stride and self._samples:
+            self._samples.pop()
+        if len(self._samples) == MOST_SAMPLES:
+            self._samples, self._stride = self._samples[::2], 2 * self._stride
+        self._samples.append(sample)
+        self._seen += 1
+
+    def history(self) -> History:
+        *columns, acceptances, evaluations = (
+            np.array([sample[column] for sample in self._samples])
+            for column in range(len(fields(History)) + 1)
+        )
+        with np.errstate(invalid="ignore"):
+            columns.append(np.diff(acceptances, prepend=0) / np.diff(evaluations, prepend=0))
+        return History(*columns)

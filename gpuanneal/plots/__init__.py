@@ -1,0 +1,45 @@
+"""Pictures of a run and of its best state. Matplotlib is imported on first use."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from gpuanneal.extras import require
+from gpuanneal.plots import gantt, run
+from gpuanneal.problems import WeightedTardiness
+from gpuanneal.result import Result
+
+# How to draw the best state of each kind of problem that has a picture.
+_SOLUTIONS = {WeightedTardiness: gantt.draw}
+
+
+def check_path(path: str | os.PathLike[str]) -> None:
+    """Raises now for a picture that could not be saved after a run."""
+    canvas = require("matplotlib.backend_bases", "plotting").FigureCanvasBase
+    target, kinds = Path(path), canvas.get_supported_filetypes()
+    if target.suffix[1:].lower() not in kinds:
+        raise ValueError(f"the plot's name must end in one of .{', .'.join(kinds)}: {target}")
+    if target.is_dir() or not (target.parent.is_dir() and os.access(target.parent, os.W_OK)):
+        raise ValueError(f"the plot cannot be written to {target}")
+
+
+def draw(result: Result, path: str | os.PathLike[str] | None) -> Any:
+    solution = next((f for kind, f in _SOLUTIONS.items() if isinstance(result.problem, kind)), None)
+    options = {"figsize": (12, 9 if solution else 3.8), "layout": "constrained"}
+    if path is None:
+        figure = require("matplotlib.pyplot", "plotting").figure(**options)
+    else:
+        check_path(path)
+        # Without pyplot no window system is needed, and nothing keeps the figure alive.
+        figure = require("matplotlib.figure", "plotting").Figure(**options)
+    grid = (
+        figure.add_gridspec(2, 3, height_ratios=(1, 1.7)) if solution else figure.add_gridspec(1, 3)
+    )
+    for column, panel in enumerate((run.convergence, run.acceptance, run.spread)):
+        panel(figure.add_subplot(grid[0, column]), result)
+    if solution:
+        solution(figure.add_subplot(grid[1, :]), result)
+    figure.suptitle(f"{type(result.problem).__name__}: objective {result.objective:.10g}")
+    if path is not None:
+        figure.savefig(path, dpi=110)
+    return figure

@@ -1,0 +1,72 @@
+"""Temperatures given outright."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpuanneal import checks
+from gpuanneal.arrays import Array, brief
+from gpuanneal.schedules.base import COLDEST, HOTTEST, Schedule
+
+FUNCTION_SAMPLES = 10_000
+
+
+class Stages(Schedule):
+    """Holds each of `temperatures` in turn, for an equal share of the run or for its `steps`.
+
+    If the run outlasts `steps`, the last temperature holds.
+    """
+
+    def __init__(self, temperatures: ArrayLike, steps: ArrayLike | None = None) -> None:
+        levels = checks.finite_array("temperatures", temperatures, 1).astype(np.float64)
+        checks.integer("the number of temperatures", len(levels), 1, 2**31)
+        checks.entries("temperatures", levels, levels <= 0, "but must be above 0")
+        self.levels = np.clip(levels, COLDEST, HOTTEST).astype(np.float32)
+        self.steps = None if steps is None else checks.finite_array("steps", steps, 1)
+        if self.steps is not None:
+            if self.steps.shape != levels.shape:
+                raise ValueError("steps must hold one count for each temperature")
+            bad = (self.steps < 0) | (self.steps % 1 != 0)
+            checks.entries("steps", self.steps, bad, "but must be a whole number, 0 or more")
+        self._even_ends = (-1, np.empty(0, np.int64))
+
+    def __repr__(self) -> str:
+        steps = "" if self.steps is None else f", steps={brief(self.steps)}"
+        return f"Stages({brief(self.levels)}{steps})"
+
+    def _ends(self, length: int) -> Array:
+        if self.steps is not None:
+            return np.cumsum(self.steps)
+        known, ends = self._even_ends
+        if known != length:
+            count = len(self.levels)
+            passed = np.arange(1, count + 1, dtype=np.int64)
+            ends = passed * (length // count) - (-passed * (length % count) // count)
+            if length < count:
+                ends = np.minimum(ends, length - 1)  # a short run still ends on the last one
+            self._even_ends = length, ends
+        return ends
+
+    def table(self, first: int, count: int, length: int) -> Array:
+        ends = self._ends(length)[:-1]
+        low, high = np.searchsorted(ends, [first, first + count - 1], side="right")
+        runs = np.diff(ends[low:high], prepend=first, append=first + count)
+        return np.repeat(self.levels[low : high + 1], runs)
+
+    def next_stage(self, step: int, length: int) -> int | None:
+        if self.steps is None:
+            return None
+        ends = self._ends(length)
+        return int(ends[ends > step][0]) if ends[-1] > step else length
+
+
+def sampled(function: Callable[[float], float]) -> Stages:
+    """A function of the run's fraction. Sampling it first finds a bad value before the run."""
+    levels = []
+    for sample in range(FUNCTION_SAMPLES):
+        fraction = sample / FUNCTION_SAMPLES
+        value = function(fraction)
+        value = value.item() if isinstance(value, np.ndarray) and value.size == 1 else value
+        levels.append(checks.positive(f"schedule({fraction})", value))
+    return Stages(levels)

@@ -1,0 +1,182 @@
+"""Spends the budget: a short pilot that measures, then rounds that grow."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from gpuanneal import rng
+from gpuanneal.arrays import Array
+from gpuanneal.backends import Backend
+from gpuanneal.backends.machine import usable_memory
+from gpuanneal.cooperation import PopulationAnnealing
+from gpuanneal.driver.estimate import sample_count
+from gpuanneal.driver.execute import execute
+from gpuanneal.driver.plan import Plan
+from gpuanneal.driver.watch import Watch
+from gpuanneal.problems import Problem
+from gpuanneal.schedules import Constant
+from gpuanneal.solving import temperatures
+from gpuanneal.solving.round import Finished, Round
+
+CHAINS_FOR_STEPS = 64
+_PILOT_SHARE, _LONGEST_PILOT, _PILOT_STAGES = 0.03, 0.25, 12
+# Each round is this many times as long as the one before, so that an answer is always at hand.
+_GROWTH = 16
+# A stage outlasts its resampling and its report many times over.
+_STAGE_SECONDS, _MOST_STAGES = 0.012, 500
+_MOST_SAMPLES = 4096
+# Spaces this small are priced whole: those with a kernel, and those with a user's cost.
+_ENUMERATED, _ENUMERATED_BY_USER = 2**13, 2**8
+
+
+class Search:
+    def __init__(
+        self,
+        problem: Problem,
+        backend: Backend,
+        watch: Watch,
+        seed: int,
+        initial: Array | None,
+        steps: int | None,
+        chains: int | None,
+    ) -> None:
+        self._problem, self._backend, self._watch = problem, backend, watch
+        self._steps, self._chains = steps, chains
+        self._tuning = problem.tuning()
+        self._plan = Plan(
+            problem,
+            1,
+            0,
+            seed,
+            Constant(1.0),
+            self._tuning.move,
+            initial,
+            None,
+            PopulationAnnealing(),
+        )
+        self._rounds, self._seconds_per_state = 0, 0.0
+        if steps is not None:
+            self._chains = chains or CHAINS_FOR_STEPS
+        self.evaluations = math.inf if steps is None else steps * (self._chains or 1)
+
+    def run(self) -> Finished:
+        """The best round. The reason for stopping is left in the watch."""
+        limit = _ENUMERATED if self._problem.array_cost is None else _ENUMERATED_BY_USER
+        if self._problem.space.count() <= limit:
+            return self._enumerate()
+        best = self._by_clock() if self._steps is None else self._by_steps(self._steps)
+        self._watch.stop("steps" if self._watch.steps == self._steps else "time_limit")
+        return best
+
+    def _enumerate(self) -> Finished:
+        states = self._problem.space.enumerate()
+        move = self._problem.default_move()
+        plan = replace(self._plan, chains=len(states), initial=states, move=move, cooperation=None)
+        self._watch.evaluations = len(states)
+        self._watch.stop("optimal")
+        return Finished(plan, execute(plan, self._backend, self._watch), 0, 0)
+
+    def _by_steps(self, steps: int) -> Finished:
+        chains, pilot_steps = self._chains or 1, int(_PILOT_SHARE * steps)
+        samples = sample_count(self._problem, min(_MOST_SAMPLES, max(64, steps * chains // 100)))
+        span = self._first_span(samples // 8)
+        pilot = self._round(chains, span, _PILOT_STAGES).run_steps(pilot_steps)
+        if self._watch.reason:
+            return pilot
+        span = self._refined_span(samples, pilot) or span
+        stages = min(200, max(_PILOT_STAGES, steps // max(100, 2 * self._problem.space.size)))
+        return _better(pilot, self._round(chains, span, stages).run_steps(steps - pilot_steps))
+
+    def _by_clock(self) -> Finished:
+        watch = self._watch
+        span = self._first_span(self._affordable_samples())
+        seconds = min(_PILOT_SHARE * watch.time_limit, _LONGEST_PILOT)
+        first = self._round(self._chains or self._narrowest(), span, _PILOT_STAGES)
+        best = last = first.run_until(min(watch.time_limit, watch.seconds() + seconds))
+        del first
+        if not watch.reason:
+            priced = int(watch.evaluations / 4) if self._problem.array_cost else _MOST_SAMPLES
+            samples = sample_count(self._problem, max(8, min(_MOST_SAMPLES, priced)))
+            span = self._refined_span(samples, best) or span
+        for deadline in _deadlines(watch.seconds(), watch.time_limit, seconds):
+            seconds = deadline - watch.seconds()
+            if watch.reason or seconds <= 2 * last.overhead_per_chain * last.plan.chains:
+                continue
+            stages = int(min(_MOST_STAGES, max(2 * _PILOT_STAGES, seconds / _STAGE_SECONDS)))
+            chains = self._chains or self._chains_for(seconds, last)
+            last = self._round(chains, span, stages).run_until(deadline)
+            best = _better(best, last)
+        return best
+
+    def _affordable_samples(self) -> int:
+        """A user's cost may be slow, so it is timed on two states first."""
+        samples = sample_count(self._problem)
+        if self._problem.array_cost is None:
+            return samples
+        states, began = (
+            self._problem.space.draw(rng.Streams.seeded(0, range(2))),
+            self._watch.seconds(),
+        )
+        self._problem.price(states)
+        self._seconds_per_state = (self._watch.seconds() - began) / 2
+        affordable = 0.05 * self._watch.time_limit / max(self._seconds_per_state, 1e-9)
+        return int(min(samples, max(8, affordable)))
+
+    def _narrowest(self) -> int:
+        """Enough chains to fill the backend, unless a slow cost would leave them no steps."""
+        width = self._backend.width
+        if self._seconds_per_state > 2e-4:
+            steps = self._watch.time_limit / self._seconds_per_state
+            width = int(min(width, max(1, steps / self._tuning.depth)))
+        return self._fitting(width)
+
+    def _chains_for(self, seconds: float, last: Finished) -> int:
+        narrowest = self._narrowest()
+        if not last.seconds_per_step:
+            return narrowest
+        by_depth = seconds / last.seconds_per_step / self._tuning.depth
+        by_overhead = 0.03 * seconds / max(last.overhead_per_chain, 1e-9)
+        multiple = round(min(by_depth, by_overhead, 2**20) / narrowest)
+        return self._fitting(narrowest * max(1, multiple))
+
+    def _fitting(self, chains: int) -> int:
+        work = self._plan.work
+        capacity = self._backend.capacity(work)
+        chains = chains if capacity is None else max(1, min(chains, capacity))
+        while (
+            chains > 1
+            and replace(self._plan, chains=chains).host_bytes(self._backend) > usable_memory() / 4
+        ):
+            chains //= 2
+        return chains
+
+    def _first_span(self, samples: int) -> tuple[float, float]:
+        return temperatures.first_span(
+            self._problem, self._tuning, self._plan.seed, max(8, samples)
+        )
+
+    def _refined_span(self, samples: int, pilot: Finished) -> tuple[float, float] | None:
+        good = pilot.outcome.states[np.argsort(pilot.outcome.costs, kind="stable")[:16]]
+        return temperatures.refined_span(
+            self._problem, self._tuning, self._plan.seed, samples, good
+        )
+
+    def _round(self, chains: int, span: tuple[float, float], stages: int) -> Round:
+        self._rounds += 1
+        plan = replace(
+            self._plan, chains=chains, seed=rng.derive(self._plan.seed, self._rounds) >> 16
+        )
+        levels = temperatures.cooling(self._problem, self._tuning, span, stages)
+        return Round(plan, levels, self._backend, self._watch)
+
+
+def _deadlines(now: float, limit: float, pilot_seconds: float) -> list[float]:
+    lengths = [1.0]
+    while (limit - now) * lengths[0] / _GROWTH > 4 * pilot_seconds:
+        lengths.insert(0, lengths[0] / _GROWTH)
+    return [now + (limit - now) * share for share in np.cumsum(lengths) / sum(lengths)]
+
+
+def _better(earlier: Finished, later: Finished) -> Finished:
+    return later if later.outcome.costs.min() <= earlier.outcome.costs.min() else earlier

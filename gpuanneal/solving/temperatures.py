@@ -1,0 +1,45 @@
+"""The temperatures that `solve` visits. All are relative, so the cost's unit does not matter."""
+
+import numpy as np
+
+from gpuanneal.arrays import Array
+from gpuanneal.driver import estimate
+from gpuanneal.problems import Problem
+from gpuanneal.problems.tuning import Tuning
+from gpuanneal.spaces import Reals
+
+
+def cooling(problem: Problem, tuning: Tuning, span: tuple[float, float], stages: int) -> Array:
+    """Falls through the span, then quenches what still stirs."""
+    start, end = span
+    # Real variables gain a digit for every two that the temperature loses.
+    share, fall = (0.3, 1e-14) if isinstance(problem.space, Reals) else (0.03, 1e-2)
+    quench = max(1, round(share * stages))
+    if tuning.power:
+        main = np.linspace(1, (end / start) ** tuning.power, stages - quench) ** (1 / tuning.power)
+    else:
+        main = np.geomspace(1, end / start, stages - quench)
+    return np.concatenate([start * main, end * np.geomspace(1, fall, quench + 1)[1:]])
+
+
+def first_span(problem: Problem, tuning: Tuning, seed: int, samples: int) -> tuple[float, float]:
+    """From moves between random states."""
+    start, end = estimate.temperature_range(problem, tuning.move, seed, samples)
+    return start, start * 1e-3 if isinstance(problem.space, Reals) else end / 4
+
+
+def refined_span(
+    problem: Problem, tuning: Tuning, seed: int, samples: int, good_states: Array
+) -> tuple[float, float] | None:
+    """From the rises around good states, which are what a chain must climb."""
+    if tuning.span:
+        start, end = map(estimate.within_range, tuning.span(good_states[0]))
+        return start, end
+    if isinstance(problem.space, Reals):
+        return None
+    changes = estimate.sampled_changes(problem, tuning.move, seed, samples, good_states)
+    rises = changes[changes > 0]
+    if len(rises) < 4:
+        return None
+    start, end = (estimate.temperature_for(rises, share) for share in tuning.acceptance)
+    return start, end

@@ -1,0 +1,82 @@
+import math
+import sys
+
+import numpy as np
+import pytest
+
+import gpuanneal as ga
+from gpuanneal.history import MOST_SAMPLES, Recorder, Sample
+from tests.support.cases import PROBLEMS
+
+JOBS = PROBLEMS["WeightedTardiness"]
+
+
+def test_history_is_the_same_on_every_backend(compiled):
+    result, expected = (
+        ga.anneal(JOBS, chains=6, steps=300, seed=1, backend=name) for name in (compiled, "numpy")
+    )
+    for name in ("steps", "best_cost", "mean_cost", "temperature", "acceptance_rate"):
+        np.testing.assert_array_equal(
+            getattr(result.history, name), getattr(expected.history, name)
+        )
+    history = result.history
+    assert (history.steps[0], history.steps[-1], history.temperature[0]) == (0, 300, 0.5)
+    assert history.best_cost[-1] == result.best_cost
+    assert history.mean_cost[-1] == JOBS.cost(result.final_states).mean()
+
+
+def test_history_is_bounded_and_keeps_both_ends():
+    recorder = Recorder()
+    for step in range(10_001):
+        recorder.add(Sample(step, 0, 0, 0, 0, acceptances=step, evaluations=4 * step))
+    history = recorder.history()
+    assert MOST_SAMPLES // 2 <= len(history.steps) <= MOST_SAMPLES
+    assert history.steps[[0, -1]].tolist() == [0, 10_000] and np.diff(history.steps).max() <= 32
+    assert (history.acceptance_rate[1:] == 0.25).all()
+
+
+def test_patience_stops_every_backend_at_the_same_step(compiled):
+    settings = {"chains": 4, "steps": 10**12, "seed": 1, "patience": 200}
+    result, expected = (ga.anneal(JOBS, backend=name, **settings) for name in (compiled, "numpy"))
+    assert (result.stop_reason, result.evaluations) == ("patience", expected.evaluations)
+    history = result.history
+    assert 200 <= history.steps[-1] - history.steps[history.best_cost.argmin()] <= 250
+
+
+def test_distinct_solutions_and_the_time_to_the_best():
+    initial = [[0, 1], [1, 1], [1, 0], [1, 0]]
+    result = ga.anneal(ga.problems.OneMax(2), chains=8, steps=0, initial=initial)
+    states, costs, counts = result.distinct()
+    assert (states.tolist(), costs.tolist(), counts.tolist()) == (
+        [[1, 1], [1, 0], [0, 1]],
+        [0, 1, 1],
+        [2, 4, 2],
+    )
+    chains_needed = math.log(0.01) / math.log(0.75)
+    assert result.time_to_best() == pytest.approx(chains_needed * result.seconds / 8)
+
+
+def test_cooperating_chains_give_no_time_to_the_best():
+    assert ga.solve(JOBS, steps=50).time_to_best() is None
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_plot(tmp_path, name):
+    result = ga.anneal(PROBLEMS[name], chains=5, steps=100, backend="numpy")
+    figure = result.plot(tmp_path / "run.png")
+    assert (tmp_path / "run.png").read_bytes().startswith(b"\x89PNG")
+    np.testing.assert_array_equal(figure.axes[0].lines[1].get_ydata(), result.history.best_cost)
+    assert figure.axes[1].lines[1].get_label() == "Lam's target"
+
+
+def test_the_gantt_chart_ends_when_the_last_job_does(tmp_path):
+    result = ga.anneal(JOBS, chains=1, steps=0)
+    bars = result.plot(tmp_path / "run.svg").axes[3].patches
+    end = max(bar.get_x() + bar.get_width() for bar in bars)
+    assert (len(bars), end) == (2 * 23, JOBS.finish_times(result.best_state)[-1])
+
+
+def test_missing_matplotlib_names_the_install_command(monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
+    with pytest.raises(ImportError, match="pip install matplotlib"):
+        ga.anneal(JOBS, steps=0).plot()
