@@ -3,6 +3,7 @@
 import argparse
 import csv
 import os
+import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -37,6 +38,12 @@ def timed(call: Callable[[], Any]) -> tuple[float, Any]:
     began = time.perf_counter()
     value = call()
     return time.perf_counter() - began, value
+
+
+def in_new_process(code, **environment):
+    """Runs code that prints one number."""
+    command, environment = [sys.executable, "-c", code], {**os.environ, **environment}
+    return float(subprocess.check_output(command, env=environment))
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

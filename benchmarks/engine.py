@@ -1,13 +1,10 @@
 """The engine against simanneal, its scaling over threads, its memory and its start-up times."""
 
-import os
 import statistics
-import subprocess
-import sys
 import tempfile
 
 import simanneal_peers as peers
-from common import arguments, optima, table, timed
+from common import arguments, in_new_process, optima, table, timed
 from lam_tables import HAYSTACK, ONE_MAX, ROOTS
 
 import gpuanneal as ga
@@ -29,8 +26,8 @@ def against_peer(name, problem, peer, target, rounds, **settings):
 
 
 def speed_rows(jobs, rounds):
-    long = {"chains": 128, "steps": 10**6, "backend": "native"}
-    short = {"chains": 256, "steps": 10**5, "backend": "native"}
+    long = {"chains": 64, "steps": 10**6, "backend": "native"}
+    short = {"chains": 128, "steps": 10**5, "backend": "native"}
     arrays = {"chains": 4096, "steps": 1000, "backend": "numpy"}
     yield against_peer("OneMax(20480)", ONE_MAX, peers.OneMax(64), 150, rounds, **long)
     yield against_peer("Haystack(800)", HAYSTACK, peers.Haystack(64), 150, rounds, **long)
@@ -38,11 +35,6 @@ def speed_rows(jobs, rounds):
     yield against_peer("wt_sds_41", jobs, peers.WeightedTardiness(jobs), 75, rounds, **short)
     small = ga.problems.OneMax(64)
     yield against_peer("OneMax(64) on `numpy`", small, peers.OneMax(64), 10, rounds, **arrays)
-
-
-def in_new_process(code, **environment):
-    command, environment = [sys.executable, "-c", code], {**os.environ, **environment}
-    return float(subprocess.check_output(command, env=environment))
 
 
 def peak_megabytes(steps):
@@ -61,7 +53,7 @@ def seconds_for(setup, statement, **environment):
 
 def other_rows(path, jobs, rounds):
     def seconds(threads):
-        settings = {"chains": 256, "steps": 10**5, "backend": "native", "progress": False}
+        settings = {"chains": 1024, "steps": 20_000, "backend": "native", "progress": False}
         return timed(lambda: ga.anneal(jobs, threads=threads, **settings))[0]
 
     ratio = statistics.median(seconds(1) / seconds(2) for _ in range(rounds))
@@ -81,7 +73,7 @@ def other_rows(path, jobs, rounds):
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__, rounds=3)
+    options = arguments(__doc__, rounds=7)
     optima(options.data / "wtsds")
     path = options.data / "wtsds" / "wt_sds_41.instance"
     jobs = ga.load(path)

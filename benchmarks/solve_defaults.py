@@ -2,16 +2,23 @@
 
 import statistics
 
+import numpy as np
 from common import arguments, optima, table, timed
 from lam_tables import BOUND_MAX, HAYSTACK, ONE_MAX, ROOTS
 
 import gpuanneal as ga
 
 
+def spin_glass(size):
+    """Sherrington and Kirkpatrick's: every pair is coupled."""
+    return ga.problems.Ising(None, np.triu(np.random.default_rng(1).normal(size=(size, size)), 1))
+
+
 def built_in(data):
     optima(data / "wtsds")
     problems = [ONE_MAX, BOUND_MAX, HAYSTACK, ROOTS]
-    problems += [ga.load(data / "wtsds" / "wt_sds_41.instance")]
+    problems += [ga.load(data / "wtsds" / "wt_sds_41.instance"), ga.load(data / "gset" / "G22.txt")]
+    problems += [ga.load(data / "qubo" / "bqp500-1.sparse"), spin_glass(500)]
     return {type(problem).__name__: problem for problem in problems}
 
 

@@ -43,6 +43,10 @@ class ProblemKernel(Kernel):
 
     cache_type: DType = field(default_factory=lambda: np.dtype(np.int8))
     cache_size: int = 0
+    # Entries after the cache that hold nothing from one launch to the next.
+    scratch_size: int = 0
+    # For a loop that needs a group's chains interleaved, the most lanes that it can use well.
+    interleaved_lanes: int = 0
     loop: Kernel = field(default_factory=lambda: Kernel("step.cuh", "StepLoop"))
 
 

@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -60,6 +61,11 @@ class Result:
     def final_states(self) -> Array:
         """Where each chain stood at the end."""
         return self._final_states.astype(self.states.dtype, copy=False)
+
+    def by_label(self, chain: int | None = None) -> dict[Hashable, Any]:
+        """The best state, or that of one chain, as a dict from each variable's label."""
+        state = self.best_state if chain is None else self.states[chain]
+        return dict(zip(self.problem.labels, state.tolist(), strict=True))
 
     def distinct(self) -> Solutions:
         """The chains' best states without repeats: by cost, and then the most often found."""

@@ -22,6 +22,7 @@ struct Chains {
   using Cost = Cost_;
 
   int count, size, cache_size, scale_size, journal_size;
+  int lasting_cache_size;  // the rest of the cache is scratch
   // Rows, one for each chain, interleaved in tiles.
   Value* states;
   Value* best_states;

@@ -42,13 +42,10 @@ struct Job {
     group.store(*this, first, count);
   }
 
-  GA_FN void price_states(int first, int count) const {
-    for (int chain = first; chain < first + count; ++chain)
-      land(chain, problem.prepare(chains[chain]));
-  }
+  GA_FN void price_states(int first, int count) const { Loop::price_states(*this, first, count); }
 
   GA_FN void save_best_states(int first, int count) const {
-    for (int chain = first; chain < first + count; ++chain) save_if_best(chain);
+    Loop::save_best_states(*this, first, count);
   }
 
   // No source is overwritten: a chain that others copy is its own source.
@@ -59,7 +56,7 @@ struct Job {
       save_if_best(chain);
       const auto to = chains[chain], from = chains[source];
       copy_row(to.state, from.state, chains.size);
-      copy_row(to.cache, from.cache, chains.cache_size);
+      copy_row(to.cache, from.cache, chains.lasting_cache_size);
       copy_row(to.scales, from.scales, chains.scale_size);
       land(chain, chains.costs[source]);
     }

@@ -4,14 +4,17 @@
 
 #ifdef __CUDACC__
 #define GA_FN __device__ __forceinline__
+#define GA_DISJOINT
 #define GA_INDEPENDENT
 #define GA_UNROLL _Pragma("unroll")
 #elif defined(__clang__)
 #define GA_FN inline __attribute__((always_inline))
+#define GA_DISJOINT _Pragma("clang loop vectorize(assume_safety)")
 #define GA_INDEPENDENT _Pragma("clang loop vectorize(assume_safety) unroll(disable)")
 #define GA_UNROLL _Pragma("unroll")
 #else
 #define GA_FN inline __attribute__((always_inline))
+#define GA_DISJOINT _Pragma("GCC ivdep")
 // GCC would unroll a short loop before its vectoriser sees it.
 #define GA_INDEPENDENT _Pragma("GCC ivdep") _Pragma("GCC unroll 1")
 #define GA_UNROLL _Pragma("GCC unroll 16")
@@ -19,6 +22,8 @@
 
 // A loop over the lanes whose body is free of branches, so that it becomes SIMD code.
 #define GA_EACH_LANE(lane) GA_INDEPENDENT for (int lane = 0; lane < ga::LANES; ++lane)
+// The same for a body of a few instructions, where the vector loop itself should be unrolled.
+#define GA_EACH_UNROLLED_LANE(lane) GA_DISJOINT for (int lane = 0; lane < ga::LANES; ++lane)
 // A loop over the lanes that hold a chain, one after the other.
 #define GA_EACH_CHAIN(lane, count) \
   for (int lane = 0; lane < (ga::LANES == 1 ? 1 : count); ++lane, ga::stay_scalar())

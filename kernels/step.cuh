@@ -80,6 +80,17 @@ struct StepLoop {
       });
     }
   }
+
+  template <class Job>
+  GA_FN static void price_states(const Job& job, int first, int count) {
+    for (int chain = first; chain < first + count; ++chain)
+      job.land(chain, job.problem.prepare(job.chains[chain]));
+  }
+
+  template <class Job>
+  GA_FN static void save_best_states(const Job& job, int first, int count) {
+    for (int chain = first; chain < first + count; ++chain) job.save_if_best(chain);
+  }
 };
 
 }  // namespace ga

@@ -23,7 +23,13 @@ def weighted_tardiness(jobs: int) -> list[str]:
     ]
 
 
-SAMPLES = {"jobs20.instance": weighted_tardiness(20)}
+def gset(vertices: int, edges: int) -> list[str]:
+    pairs = [(i + 1, j + 1) for j in range(vertices) for i in range(j)]
+    chosen = sorted(random.Random(1).sample(pairs, edges))
+    return [f"{vertices} {edges}", *(f"{i} {j} 1" for i, j in chosen)]
+
+
+SAMPLES = {"jobs20.instance": weighted_tardiness(20), "graph100.txt": gset(100, 300)}
 
 if __name__ == "__main__":
     for name, lines in SAMPLES.items():

@@ -36,7 +36,7 @@ def test_the_lists_are_complete(module, listed):
     assert concrete == {type(thing) for thing in listed}
 
 
-@pytest.mark.parametrize("name", ["OneMax", "Haystack", "WeightedTardiness"])
+@pytest.mark.parametrize("name", ["OneMax", "Haystack", "WeightedTardiness", "Ising"])
 def test_long_runs_agree(compiled, name):
     """Long enough for journals to overflow and for chains to come back to their best."""
     settings = {"chains": 8, "steps": 6000, "seed": 2}
@@ -62,11 +62,12 @@ def test_threads_do_not_matter(native, threads):
 
 @pytest.mark.parametrize("chunk", [1, 7])
 @pytest.mark.parametrize("schedule", SCHEDULES, ids=name_of)
-def test_chunks_do_not_matter(native, monkeypatch, chunk, schedule):
-    settings = {"chains": 5, "steps": 2500, "seed": 3, "backend": native, "schedule": schedule}
-    expected = ga.anneal(PROBLEMS["OneMax"], **settings)
+@pytest.mark.parametrize("name", ["OneMax", "Ising"])
+def test_chunks_do_not_matter(native, monkeypatch, name, chunk, schedule):
+    settings = {"chains": 37, "steps": 1200, "seed": 3, "backend": native, "schedule": schedule}
+    expected = ga.anneal(PROBLEMS[name], **settings)
     monkeypatch.setattr(Pacer, "steps", lambda self, wanted, left: min(wanted, chunk))
-    assert_same_run(ga.anneal(PROBLEMS["OneMax"], **settings), expected)
+    assert_same_run(ga.anneal(PROBLEMS[name], **settings), expected)
 
 
 def test_a_chain_is_the_same_in_any_company(backend):

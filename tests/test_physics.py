@@ -25,6 +25,7 @@ def boltzmann_p_value(problem, final_states, temperature):
     ("problem", "move", "temperature"),
     [
         (problems.OneMax(4), moves.BitFlip(), 0.9),
+        (problems.Ising([1, 0, -1], {(0, 1): 2, (1, 2): -1}), moves.Sweep(), 2.5),
         (problems.BoundMax(2, 3), moves.RandomValue(), 0.8),
         (problems.BoundMax(2, 3), moves.IntegerStep(2), 0.8),
         (problems.Haystack(4), moves.Swap(), 1.2),

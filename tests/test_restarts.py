@@ -33,7 +33,7 @@ def test_the_papers_sequences(plan, chain, chains, thousands):
 @pytest.mark.parametrize(
     "plan", [FixedLength(30), VAL(9), PVAL0(4), PVAL(4), Luby(9), PVAL(4, reanneal=True)], ids=repr
 )
-@pytest.mark.parametrize("name", ["OneMax", "array-Permutation"], ids=name_of)
+@pytest.mark.parametrize("name", ["OneMax", "MaxCut", "array-Permutation"], ids=name_of)
 def test_backends_agree(compiled, name, plan):
     settings = {"chains": 11, "steps": 200, "seed": 1, "restarts": plan}
     expected = ga.anneal(PROBLEMS[name], backend="numpy", **settings)

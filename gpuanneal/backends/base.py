@@ -1,5 +1,6 @@
 """What the driver asks of a backend."""
 
+import functools
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any
@@ -7,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from gpuanneal.arrays import Array, DeviceArray
+from gpuanneal.kernel import ProblemKernel
 from gpuanneal.moves import Move
 from gpuanneal.problems import Problem
+from gpuanneal.problems.base import BuiltIn
 from gpuanneal.rng import Streams
 from gpuanneal.schedules import Schedule
 
@@ -20,6 +23,15 @@ class Work:
     problem: Problem
     move: Move
     schedule: Schedule
+    # False where only the final states will be read, which may spare a kernel some work.
+    keeps_best: bool = True
+
+    @functools.cached_property
+    def fused(self) -> ProblemKernel | None:
+        """The problem's kernel, unless its cost is array code."""
+        if not isinstance(self.problem, BuiltIn):
+            return None
+        return self.problem.kernel(self.move, keeps_best=self.keeps_best)
 
 
 class Batch(ABC):
@@ -53,13 +65,15 @@ class Backend(ABC):
     name: str
     # NumPy or CuPy.
     xp: Any = np
-    # How many chains it takes to keep the hardware busy.
-    width: int
     # Time spent loading CuPy and compiling, which no time limit counts.
     setup_seconds = 0.0
 
     @abstractmethod
     def describe(self) -> str: ...
+
+    @abstractmethod
+    def width(self, work: Work) -> int:
+        """How many chains it takes to keep the hardware busy."""
 
     @abstractmethod
     def batch(self, work: Work, chains: int) -> Batch: ...

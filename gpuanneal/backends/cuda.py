@@ -45,7 +45,9 @@ class CudaBackend(CompiledBackend):
             raise BackendUnavailableError(
                 f"the cuda backend found no usable NVIDIA GPU or driver ({error})"
             ) from None
-        self.width = 256 * int(self._properties["multiProcessorCount"])
+
+    def width(self, work: Work) -> int:
+        return 256 * int(self._properties["multiProcessorCount"])
 
     def describe(self) -> str:
         card = self._properties

@@ -90,6 +90,7 @@ class KernelBatch(Batch):
                 "cache_size": np.int32(rows["caches"][0]),
                 "scale_size": np.int32(rows["scales"][0]),
                 "journal_size": np.int32(rows["journals"][0]),
+                "lasting_cache_size": np.int32(self._layout.cache_size),
                 **self._rows,
                 "costs": self.costs,
                 "best_costs": self.best_costs,

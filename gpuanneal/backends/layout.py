@@ -4,7 +4,6 @@ import numpy as np
 
 from gpuanneal.arrays import Array, DType
 from gpuanneal.backends.base import Work
-from gpuanneal.problems.base import BuiltIn
 
 # A state of this many bytes or fewer is quicker to copy than to journal.
 _SMALL_STATE = 256
@@ -18,7 +17,7 @@ class Layout:
         problem, space = work.problem, work.problem.space
         self.chains, self.lanes, self.tile = chains, lanes, tile
         self.tiles = -(-chains // tile)
-        self.fused = problem.kernel(work.move) if isinstance(problem, BuiltIn) else None
+        self.fused = work.fused
         self.value = space.storage if self.fused else space.dtype
         self.scales = work.move.initial_scales(problem)
         memory = work.schedule.initial_memory(range(0), 1)
@@ -29,10 +28,13 @@ class Layout:
 
         state_bytes = space.size * self.value.itemsize
         journal = 0 if state_bytes <= _SMALL_STATE else min(_LONGEST_JOURNAL, state_bytes // 32)
+        if self.fused and self.fused.interleaved_lanes:
+            journal = 0  # such a loop keeps the best in its own way
+        self.cache_size = self.fused.cache_size if self.fused else 0
         self.rows: dict[str, tuple[int, DType]] = {
             "states": (space.size, self.value),
             "best_states": (space.size, self.value),
-            "caches": (self.fused.cache_size, self.fused.cache_type)
+            "caches": (self.cache_size + self.fused.scratch_size, self.fused.cache_type)
             if self.fused
             else (0, np.dtype(np.int8)),
             "scales": (len(self.scales), np.dtype(np.float32)),

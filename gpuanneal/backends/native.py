@@ -24,7 +24,6 @@ class NativeBackend(CompiledBackend):
 
     def __init__(self, threads: int) -> None:
         self.threads = threads
-        self.width = LANES * threads
         self.compiler = find_compiler()
 
     def describe(self) -> str:
@@ -34,7 +33,16 @@ class NativeBackend(CompiledBackend):
         return self.layout(work, chains).total_bytes()
 
     def lanes_and_tile(self, work: Work, chains: int) -> tuple[int, int]:
-        return LANES, 1
+        widest = work.fused.interleaved_lanes if work.fused else 0
+        if not widest:
+            return LANES, 1
+        # An empty lane costs as much as a full one, so a few chains get a narrower kernel.
+        each = -(-chains // self.threads)
+        lanes = 1 if each <= 2 else min(widest, 16 if each <= 16 else 64)
+        return lanes, lanes
+
+    def width(self, work: Work) -> int:
+        return self.lanes_and_tile(work, 2**31)[0] * self.threads
 
     def load(self, program: Program) -> Launch:
         functions = _functions(self.compiler, program)

@@ -12,7 +12,9 @@ from gpuanneal.rng import Streams
 
 class NumpyBackend(Backend):
     name = "numpy"
-    width = 256
+
+    def width(self, work: Work) -> int:
+        return 256
 
     def describe(self) -> str:
         return f"NumPy {np.__version__}"

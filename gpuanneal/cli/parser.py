@@ -54,6 +54,7 @@ def _add_search(parser: argparse.ArgumentParser, time_default: str = "") -> None
     add = parser.add_argument
     add("file", metavar="FILE", help="the problem, or - for standard input")
     add("--format", choices=formats.READERS, help="default: found from the content")
+    add("--maximize", action="store_true", help="for a QUBO file that is meant so")
     add("--time-limit", type=float, metavar="S", help=f"seconds, compiling apart{time_default}")
     add("--target", type=number, metavar="X", help="stop once the objective is this good")
     add("--patience", type=number, metavar="N", help="stop after this many steps with no gain")

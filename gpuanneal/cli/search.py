@@ -36,7 +36,7 @@ def solve(options: Namespace) -> int:
 def _search(function: Callable[..., Result], options: Namespace, extra: dict[str, Any]) -> int:
     if options.plot is not None:
         plots.check_path(options.plot)
-    problem = formats.load(options.file, options.format)
+    problem = formats.load(options.file, options.format, maximize=options.maximize)
     result = function(problem, **{name: getattr(options, name) for name in _SHARED}, **extra)
     _report(result, options)
     if options.plot is not None:

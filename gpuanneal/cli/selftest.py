@@ -58,6 +58,8 @@ def _cases() -> dict[str, problems.Problem]:
         problems.WeightedTardiness(
             draw(50, 150, 40), draw(0, 10, 40), draw(0, 4000, 40), draw(0, 50, (40, 40))
         ),
+        problems.MaxCut(np.triu(draw(0, 12, (90, 90)) == 0, 1)),
+        problems.QUBO(draw(-99, 99, (40, 40))),
     ]
     array_cost = problems.Problem(Bits(50), lambda x: (x == 0).sum(axis=1))
     return {type(case).__name__: case for case in built_in} | {"array cost": array_cost}

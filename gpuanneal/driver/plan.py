@@ -1,5 +1,6 @@
 """A run's settings, checked."""
 
+import functools
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,11 +30,12 @@ class Plan:
     initial: Array | None = None
     restarts: Restarts | None = None
     cooperation: Cooperation | None = None
+    keeps_best: bool = True
 
-    @property
+    @functools.cached_property
     def work(self) -> Work:
         schedule = self.cooperation.around(self.schedule) if self.cooperation else self.schedule
-        return Work(self.problem, self.move, schedule)
+        return Work(self.problem, self.move, schedule, self.keeps_best)
 
     @property
     def independent(self) -> bool:
@@ -41,19 +43,20 @@ class Plan:
 
     def settings(self) -> dict[str, Any]:
         """The keywords that make `anneal` repeat this run."""
-        return {k: v for k, v in vars(self).items() if k != "problem" and v is not None}
+        names = "chains", "steps", "seed", "schedule", "move", "initial", "restarts", "cooperation"
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
 
     def host_bytes(self, backend: Backend) -> int:
         space = self.problem.space
         result = space.size * (space.dtype.itemsize + 2 * space.storage.itemsize) + 48
         return backend.host_bytes(self.work, self.chains) + self.chains * result
 
-    def check_memory(self, backend: Backend) -> None:
+    def check_memory(self, backend: Backend, argument: str = "chains") -> None:
         space, needed = self.problem.space, self.host_bytes(backend)
         if needed > (usable := usable_memory()):
             raise ValueError(
-                f"chains={self.chains} needs about {needed / 2**30:,.1f} GiB of memory for states "
-                f"of {space.size} values, but only {usable / 2**30:,.1f} GiB can be had"
+                f"{argument}={self.chains} needs about {needed / 2**30:,.1f} GiB of memory for "
+                f"states of {space.size} values, but only {usable / 2**30:,.1f} GiB can be had"
             )
 
 

@@ -80,6 +80,12 @@ class Run:
         state = batch.states(int(batch.best_costs.argmin()), best=True)
         return state.astype(self._plan.problem.space.dtype)
 
+    def current(self) -> tuple[Array, Array]:
+        """The states and their running costs."""
+        batches = [cohort.batch for cohort in self._cohorts]
+        running = self._in_order([self._backend.to_host(batch.costs) for batch in batches])
+        return self._in_order([batch.states() for batch in batches]), running
+
     def outcome(self) -> Outcome:
         problem, batches = self._plan.problem, [cohort.batch for cohort in self._cohorts]
         states = self._in_order([batch.states(best=True) for batch in batches])
@@ -87,8 +93,7 @@ class Run:
         best = self._in_order([self._backend.to_host(batch.best_costs) for batch in batches])
         if best.dtype.kind == "f" and problem.array_cost is None:
             best = problem.price_in_blocks(states)  # a running sum of real numbers drifts
-        final_states = self._in_order([batch.states() for batch in batches])
-        return Outcome(best.astype(costs.wide(best.dtype)), states, final_states)
+        return Outcome(best.astype(costs.wide(best.dtype)), states, self.current()[0])
 
     def _in_order(self, parts: list[Array]) -> Array:
         if len(parts) == 1:

@@ -125,7 +125,7 @@ class Watch:
         self.recorder.add(Sample(*standing, self._acceptances, self.evaluations))
 
     def interrupt(self) -> None:
-        """Takes a KeyboardInterrupt that the user's own code raised, or passes on a second Ctrl-C."""
+        """Takes a KeyboardInterrupt from the user's own code, or passes on a second Ctrl-C."""
         if self._pressed:
             raise KeyboardInterrupt
         self.reason = "interrupted"

@@ -2,31 +2,39 @@
 
 import os
 
+from gpuanneal import checks
 from gpuanneal.errors import FormatError
-from gpuanneal.formats import wtsds
+from gpuanneal.formats import biqmac, gset, qubo, wtsds
 from gpuanneal.formats.text import Text
-from gpuanneal.problems import Problem
+from gpuanneal.problems import QUBO, Problem
 
 # In the order in which they are tried. Each has `recognises(text)` and `read(text)`.
-READERS = {"wtsds": wtsds}
+READERS = {"wtsds": wtsds, "qubo": qubo, "biqmac": biqmac, "gset": gset}
 
 
-def load(path: str | os.PathLike[str], format: str | None = None) -> Problem:
+def load(
+    path: str | os.PathLike[str], format: str | None = None, *, maximize: bool = False
+) -> Problem:
     """Reads a problem from a file, or from standard input if `path` is "-".
 
     Without `format`, it is found from the content. A file that cannot be read raises
-    `ga.FormatError`, naming the line.
+    `ga.FormatError`, naming the line. `maximize` is for a QUBO file that is meant so.
     """
     if format is not None and format not in READERS:
         raise ValueError(f"format must be one of {', '.join(READERS)}, not {format!r}")
+    checks.instance("maximize", maximize, bool, "True or False")
     text = Text.read(path)
-    reader = READERS[format or _detect(text)]
+    format = format or _detect(text)
     try:
-        problem: Problem = reader.read(text)
+        problem: Problem = READERS[format].read(text)
     except FormatError:
         raise
     except ValueError as error:
         raise text.error(None, str(error)) from None
+    if maximize and isinstance(problem, QUBO):
+        return problem.maximized()
+    if maximize and not problem.maximize:
+        raise ValueError(f"maximize does not apply to {text.name}, which is a {format} file")
     return problem
 
 

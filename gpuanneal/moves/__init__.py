@@ -12,6 +12,7 @@ from gpuanneal.moves.mixture import Mixture
 from gpuanneal.moves.random_value import RandomValue
 from gpuanneal.moves.reversal import Reversal
 from gpuanneal.moves.swap import Swap
+from gpuanneal.moves.sweep import Sweep
 
 __all__ = [
     "AdaptiveGaussianStep",
@@ -26,4 +27,5 @@ __all__ = [
     "RandomValue",
     "Reversal",
     "Swap",
+    "Sweep",
 ]

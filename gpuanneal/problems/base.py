@@ -1,6 +1,6 @@
 """A space and a cost."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,8 @@ class Problem:
     # A cost that no state can beat, where one is known.
     floor: float | None = None
     array_cost: ArrayCost | None = None
+    # The name of each position in a state, where the problem came with names.
+    _labels: Sequence[Hashable] | None = None
 
     def __init__(
         self, space: Space, cost: Callable[..., Any], *, data: Mapping[str, Any] | None = None
@@ -40,6 +42,11 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} on {self.space!r}>"
+
+    @property
+    def labels(self) -> Sequence[Hashable]:
+        """The label of each position in a state: the user's own, or else 0 to n - 1."""
+        return range(self.space.size) if self._labels is None else self._labels
 
     def cost(self, states: ArrayLike) -> Any:
         """The cost of each row of `states`, or a number for a single state."""
@@ -86,5 +93,5 @@ class BuiltIn(Problem):
         self.space = space
         self.cost_type = costs.cost_type(cost_bound, whole=whole, what=what)
 
-    def kernel(self, move: moves.Move) -> ProblemKernel:
+    def kernel(self, move: moves.Move, *, keeps_best: bool) -> ProblemKernel:
         raise NotImplementedError

@@ -25,7 +25,7 @@ class _Mismatches(BuiltIn):
         counts = np.einsum("ij->i", wrong, dtype=np.min_scalar_type(self.space.size))
         return np.asarray(counts, np.int64)
 
-    def kernel(self, move: Move) -> ProblemKernel:
+    def kernel(self, move: Move, *, keeps_best: bool) -> ProblemKernel:
         return ProblemKernel(
             "problems/mismatches.cuh",
             f"Mismatches<{self._slope}>",

@@ -40,7 +40,7 @@ class PolynomialRoots(BuiltIn):
         # The paper's 0.1 on its range of 100.
         return GaussianStep(self._radius / 1000)
 
-    def kernel(self, move: Move) -> ProblemKernel:
+    def kernel(self, move: Move, *, keeps_best: bool) -> ProblemKernel:
         return ProblemKernel(
             "problems/polynomial_roots.cuh",
             f"PolynomialRoots<{len(self._coefficients) - 1}>",

@@ -30,12 +30,18 @@ def tuning_for(space: Space) -> Tuning:
         return Tuning(moves.BitFlip(), 300 * size)
     if isinstance(space, Integers):
         widest = int(space.counts.max())
-        radii = [8**power for power in range(0, 10) if 8 ** (power + 1) <= 2 * widest]
-        steps = {moves.IntegerStep(radius): 1 / len(radii) for radius in radii}
+        radii = [8**power for power in range(10) if 8 ** (power + 1) <= 2 * widest]
+        steps: dict[moves.Move, float] = {
+            moves.IntegerStep(radius): 1 / len(radii) for radius in radii
+        }
         move = moves.Mixture({moves.RandomValue(): 2, **steps}) if radii else moves.RandomValue()
         return Tuning(move, 200 * size * min(widest, 100))
     if isinstance(space, Permutation):
-        weights = {moves.Swap(): 2.0, moves.Reversal(): 2.0, moves.BlockMove(3): 1.0}
+        weights: dict[moves.Move, float] = {
+            moves.Swap(): 2.0,
+            moves.Reversal(): 2.0,
+            moves.BlockMove(3): 1.0,
+        }
         return Tuning(moves.Mixture(weights), 50 * size**2, acceptance=(0.05, 0.0002))
     jumps = {moves.AdaptiveGaussianStep(): 3.0, moves.GaussianStep(): 1.0}
     return Tuning(moves.Mixture(jumps), 2000 * size)

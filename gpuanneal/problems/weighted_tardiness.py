@@ -98,7 +98,7 @@ class WeightedTardiness(BuiltIn):
     def link_sections(self) -> tuple[int, int]:
         return 4 * self._padded + 4, 5 * self._padded + 6
 
-    def kernel(self, move: Move) -> ProblemKernel:
+    def kernel(self, move: Move, *, keeps_best: bool) -> ProblemKernel:
         time, jobs, padded = self._time_type, self.space.size, self._padded
         index = time if time.kind == "i" else np.dtype(np.int64)
         types = ", ".join(map(c_type, (time, index, self.cost_type)))

@@ -127,7 +127,7 @@ class LinearAdditive(Cooling):
     """T = end + (start − end) · (n − k) / n."""
 
     def _curve(self, k: Array, n: int, start: float, end: float) -> Array:
-        return end + (start - end) * ((n - k) / n)
+        return np.asarray(end + (start - end) * ((n - k) / n))
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,7 @@ class QuadraticAdditive(Cooling):
     """T = end + (start − end) · ((n − k) / n)²."""
 
     def _curve(self, k: Array, n: int, start: float, end: float) -> Array:
-        return end + (start - end) * ((n - k) / n) ** 2
+        return np.asarray(end + (start - end) * ((n - k) / n) ** 2)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The ninth schedule of "A Comparison of Cooling Schedules for Simulated Annealing"."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -32,7 +33,7 @@ class NonMonotonic(Schedule):
         return self.base.table(first, count, length)
 
     def temperatures(self, memory: Array, entry: np.float32, costs: Array, best: Array) -> Array:
-        real = np.float64 if costs.dtype.kind == "f" else np.float32
+        real: Any = np.float64 if costs.dtype.kind == "f" else np.float32
         with np.errstate(all="ignore"):
             gap, size = (costs - best).astype(real), np.abs(costs).astype(real)
             share = np.where(gap < size, gap / size, gap > 0).astype(np.float32)

@@ -125,7 +125,7 @@ class Search:
 
     def _narrowest(self) -> int:
         """Enough chains to fill the backend, unless a slow cost would leave them no steps."""
-        width = self._backend.width
+        width = self._backend.width(self._plan.work)
         if self._seconds_per_state > 2e-4:
             steps = self._watch.time_limit / self._seconds_per_state
             width = int(min(width, max(1, steps / self._tuning.depth)))

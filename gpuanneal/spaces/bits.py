@@ -45,3 +45,9 @@ class Bits(Space):
 
     def _from_bits(self, bits: Array) -> Array:
         return np.asarray(bits.astype(np.int8) * np.int8(1 - self.off) + np.int8(self.off))
+
+
+class Spins(Bits):
+    """Vectors of `n` values that are -1 or 1, held as int8."""
+
+    off = -1

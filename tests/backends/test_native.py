@@ -68,7 +68,7 @@ def test_without_a_working_compiler(monkeypatch, cxx, cause):
 
 
 @pytest.mark.parametrize("cxx", ["clang++", "g++ -march=haswell", "g++ -march=x86-64"])
-@pytest.mark.parametrize("name", ["WeightedTardiness", "PolynomialRoots"])
+@pytest.mark.parametrize("name", ["WeightedTardiness", "PolynomialRoots", "MaxCut"])
 def test_other_compilers_and_instruction_sets_agree(monkeypatch, cxx, name):
     if not shutil.which(cxx.split()[0]) or ("march" in cxx and platform.machine() != "x86_64"):
         pytest.skip(f"cannot run {cxx} here")

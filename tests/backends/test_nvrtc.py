@@ -1,6 +1,7 @@
 import pytest
 
 from gpuanneal.backends import cuda
+from gpuanneal.schedules.heat_bath import HeatBath
 from gpuanneal.schedules.ladder import Ladder
 from tests.support import fake_cupy, nvrtc
 from tests.support.cases import PAIRS, PROBLEMS, SCHEDULES, name_of
@@ -9,7 +10,7 @@ ARCHITECTURES = ("sm_75", "sm_90")
 
 
 def schedule_kernels():
-    every = [*SCHEDULES, Ladder(SCHEDULES[2], 10, 2)]
+    every = [*SCHEDULES, Ladder(SCHEDULES[2], 10, 2), HeatBath(SCHEDULES[2])]
     return list({schedule.kernel().type_name: schedule for schedule in every}.values())
 
 
@@ -17,7 +18,7 @@ def combinations():
     """Every problem with every move, and every schedule's kernel in the fused and staged loops."""
     schedules = schedule_kernels()
     yield from ((name, move, schedules[0]) for name, move in PAIRS)
-    for name in ("WeightedTardiness", "array-Reals"):
+    for name in ("WeightedTardiness", "Ising", "array-Reals"):
         yield from ((name, PROBLEMS[name].default_move(), other) for other in schedules[1:])
 
 

@@ -114,7 +114,7 @@ def test_stages():
         (lambda: s.NonMonotonic(s.ModifiedLam()), "base must be a cooling curve"),
         (lambda: lambda f: math.nan if f > 0.9 else 1, r"schedule\(0.9001\) must be finite"),
         (lambda: [2, 1, 0], r"schedule: temperatures\[2\] is 0"),
-        (lambda: [], "schedule: .* at least 1"),
+        (list, "schedule: .* at least 1"),
         (lambda: "fast", "schedule must be one from"),
     ],
 )

@@ -17,6 +17,13 @@ def tardiness(jobs=23, scale=1):
     )
 
 
+def random_matrix(size, density, largest):
+    draw = np.random.default_rng(size)
+    return draw.integers(-largest, largest + 1, (size, size)) * (
+        draw.random((size, size)) < density
+    )
+
+
 def weighted_distance(x, weights):
     return (abs(x - 1) * weights).sum(axis=1)
 
@@ -32,6 +39,9 @@ PROBLEMS = {
     "Haystack": problems.Haystack(140),
     "PolynomialRoots": problems.PolynomialRoots([12500, -2500, -5, 1]),
     "WeightedTardiness": tardiness(),
+    "QUBO": problems.QUBO(random_matrix(30, 0.6, 99), offset=7),
+    "Ising": problems.Ising(np.arange(41) % 3 - 1, random_matrix(41, 0.06, 2)),
+    "MaxCut": problems.MaxCut(random_matrix(45, 0.06, 1)),
     "array-Bits": array_problem(ga.Bits(37)),
     "array-Integers": array_problem(ga.Integers([-3, 0, 5, 2] * 9, [4, 1, 5, 2**31] * 9)),
     "array-Permutation": array_problem(ga.Permutation(35)),
@@ -40,6 +50,7 @@ PROBLEMS = {
 
 MOVES = [
     moves.BitFlip(),
+    moves.Sweep(),
     moves.RandomValue(),
     moves.IntegerStep(3),
     moves.GaussianStep(),

@@ -1,0 +1,83 @@
+"""Between dimod's models and samples and the package's problems and states."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+
+from gpuanneal import checks, rng
+from gpuanneal.arrays import Array
+from gpuanneal.extras import require
+from gpuanneal.problems.quadratic import Quadratic
+from gpuanneal.problems.terms import Terms, in_order
+from gpuanneal.spaces import Bits, Spins
+
+dimod = require("dimod", "gpuanneal.dimod")
+GENERATORS = ("none", "tile", "random")
+
+
+def as_problem(bqm: Any) -> tuple[Quadratic, float]:
+    """The model without its offset, divided by a unit that makes it whole where one does."""
+    labels = in_order(bqm.variables)
+    linear, (rows, columns, quadratic), offset = bqm.to_numpy_vectors(variable_order=labels)
+    every = np.arange(len(labels))
+    rows, columns = np.concatenate([every, rows]), np.concatenate([every, columns])
+    values = np.concatenate([linear, quadratic]).astype(np.float64)
+    for bad in np.flatnonzero(~np.isfinite(values))[:1]:
+        names = dict.fromkeys(labels[end[bad]] for end in (rows, columns))
+        raise ValueError(
+            f"the bias of {', '.join(map(repr, names))} is {values[bad]}, but must be finite"
+        )
+    checks.number("the model's offset", float(offset))
+    unit = _common_unit(values)
+    if unit:
+        values = (values / unit).astype(np.int64)
+    space = (Spins if bqm.vartype is dimod.SPIN else Bits)(len(labels))
+    terms = Terms(len(labels), rows.astype(np.int64), columns.astype(np.int64), values, labels)
+    return Quadratic(space, terms, 0), unit or 1.0
+
+
+def _common_unit(values: Array) -> float | None:
+    """A change of vartype leaves halves and quarters, which run faster as small integers."""
+    scaled = values * 2.0**10 if np.abs(values).max(initial=0) < 2**40 else None
+    if scaled is None or np.abs(scaled).sum() >= 2**53 or (scaled != np.rint(scaled)).any():
+        return None
+    return int(np.gcd.reduce(scaled.astype(np.int64)) or 2**10) / 2**10
+
+
+def start_states(
+    problem: Quadratic, given: Any, generator: str, reads: int | None, seed: int
+) -> tuple[Array | None, int]:
+    """The states that reads use in turn, and the number of reads."""
+    if generator not in GENERATORS:
+        raise ValueError(f"initial_states_generator must be one of {GENERATORS}, not {generator!r}")
+    states = (
+        np.empty((0, problem.space.size), np.int8) if given is None else _states(problem, given)
+    )
+    reads = reads or len(states) or 1
+    if len(states) < (reads if generator == "none" else generator == "tile"):
+        raise ValueError(f"initial_states holds {len(states)} states, too few for {reads} reads")
+    if generator == "random" and 0 < len(states) < reads:
+        streams = rng.Streams.seeded(rng.derive(seed, 1), range(len(states), reads))
+        states = np.concatenate([states, problem.space.draw(streams)])
+    return states if len(states) else None, reads
+
+
+def _states(problem: Quadratic, given: Any) -> Array:
+    samples, names = dimod.as_samples(given)
+    if len(samples) == 0:
+        return np.empty((0, problem.space.size), np.int8)
+    ordered = samples[:, _columns(names, problem.labels)]
+    # Either vartype is taken, whichever the model has.
+    given_as = Spins if (ordered == -1).any() else Bits
+    ones = given_as(problem.space.size).checked("initial_states", ordered) == 1
+    return np.where(ones, 1, getattr(problem.space, "off", 0)).astype(np.int8)
+
+
+def _columns(names: Sequence[Hashable], labels: Sequence[Hashable]) -> list[int]:
+    column = {name: number for number, name in enumerate(names)}
+    for stray in column.keys() ^ set(labels):
+        raise ValueError(
+            f"initial_states and the model must have the same variables, but only one has {stray!r}"
+        )
+    return [column[label] for label in labels]

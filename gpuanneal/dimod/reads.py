@@ -1,0 +1,41 @@
+"""Takes reads in batches, so that memory is bounded and a stop returns whole reads."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from gpuanneal.arrays import Array
+from gpuanneal.backends import Backend
+from gpuanneal.driver.plan import Plan
+from gpuanneal.driver.run import Run
+from gpuanneal.driver.watch import Watch
+
+_BATCH_VALUES = 2**22
+
+
+def take_reads(
+    plan: Plan, backend: Backend, watch: Watch, interrupt: Callable[[], Any] | None
+) -> tuple[Array, Array]:
+    """The final states and running costs. A read is the same whichever batch it falls in."""
+    size = width = backend.width(plan.work)
+    if interrupt is None and watch.time_limit == math.inf:
+        size *= max(1, _BATCH_VALUES // max(1, width * plan.problem.space.size))
+    size = min(size, backend.capacity(plan.work) or size)
+    states: list[Array] = []
+    costs: list[Array] = []
+    for first in range(0, plan.chains, size):
+        run = Run(plan, backend, watch, range(first, min(plan.chains, first + size)))
+        whole = run.advance_to(plan.steps, watch.time_limit)
+        if whole or not states:
+            batch_states, batch_costs = run.current()
+            reads = range(len(batch_costs))
+            last = next((read for read in reads if interrupt()), None) if interrupt else None
+            kept = slice(None if last is None else last + 1)
+            states.append(batch_states[kept])
+            costs.append(batch_costs[kept])
+            whole &= last is None
+        if not whole or watch.reason or watch.seconds() >= watch.time_limit:
+            break
+    return np.concatenate(states), np.concatenate(costs)

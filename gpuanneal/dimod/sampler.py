@@ -1,0 +1,130 @@
+"""The sampler."""
+
+import inspect
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gpuanneal import backends, checks
+from gpuanneal.dimod import betas
+from gpuanneal.dimod.models import as_problem, dimod, start_states
+from gpuanneal.dimod.reads import take_reads
+from gpuanneal.driver.plan import MOST_CHAINS, Plan, checked_seed
+from gpuanneal.driver.watch import Watch
+from gpuanneal.moves import BitFlip, Sweep
+from gpuanneal.schedules import Schedule, Stages
+from gpuanneal.schedules.base import COLDEST, HOTTEST
+from gpuanneal.schedules.heat_bath import HeatBath
+
+
+class AnnealingSampler(dimod.Sampler):  # type: ignore[misc]
+    """Simulated annealing for binary quadratic models. Each read is an independent chain."""
+
+    @property
+    def parameters(self) -> dict[str, list[str]]:
+        names = list(inspect.signature(AnnealingSampler.sample).parameters)[2:-1]
+        return {name: [] for name in names} | {"beta_schedule_type": ["beta_schedule_options"]}
+
+    @property
+    def properties(self) -> dict[str, Any]:
+        return {"beta_schedule_options": betas.KINDS}
+
+    def sample(
+        self,
+        bqm: Any,
+        beta_range: Any = None,
+        num_reads: int | None = None,
+        num_sweeps: int | None = None,
+        num_sweeps_per_beta: int = 1,
+        beta_schedule_type: str = "geometric",
+        seed: int | None = None,
+        interrupt_function: Callable[[], Any] | None = None,
+        beta_schedule: Any = None,
+        initial_states: Any = None,
+        initial_states_generator: str = "random",
+        randomize_order: bool = False,
+        proposal_acceptance_criteria: str = "Metropolis",
+        *,
+        time_limit: float | None = None,
+        backend: str = "auto",
+        threads: int | None = None,
+        **unknown: Any,
+    ) -> Any:
+        """Returns a `dimod.SampleSet` of each read's final state.
+
+        The arguments mean what they do in `dwave.samplers.SimulatedAnnealingSampler.sample`.
+        `backend` and `threads` are as for `ga.anneal`. With `time_limit`, the reads that ended in
+        that many seconds are returned, and `num_reads` defaults to as many as fit.
+        """
+        began = time.perf_counter_ns()
+        self.remove_unknown_kwargs(**unknown)
+        checks.instance("bqm", bqm, dimod.BinaryQuadraticModel, "a dimod.BinaryQuadraticModel")
+        if interrupt_function is not None and not callable(interrupt_function):
+            raise TypeError(f"interrupt_function must be a function, not {interrupt_function!r}")
+        problem, unit = as_problem(bqm)
+        watch, seed = Watch(problem, time_limit=time_limit), checked_seed(seed)
+        if num_reads is not None:
+            num_reads = checks.integer("num_reads", num_reads, 1, MOST_CHAINS)
+        initial, reads = start_states(
+            problem, initial_states, initial_states_generator, num_reads, seed
+        )
+
+        held = checks.integer("num_sweeps_per_beta", num_sweeps_per_beta, 1)
+        if beta_schedule_type not in betas.KINDS:
+            raise ValueError(
+                f"beta_schedule_type must be one of {betas.KINDS}, not {beta_schedule_type!r}"
+            )
+        if beta_schedule_type == "custom":
+            levels = betas.custom(beta_schedule, beta_range, num_sweeps, held)
+        elif beta_schedule is not None:
+            raise ValueError("beta_schedule needs beta_schedule_type='custom'")
+        else:
+            beta_range = betas.default_range(problem, unit) if beta_range is None else beta_range
+            levels = betas.spaced(beta_schedule_type, beta_range, num_sweeps, held)
+        schedule = _schedule(levels, unit, proposal_acceptance_criteria)
+        steps = len(levels) * held * problem.space.size
+        move = BitFlip() if randomize_order else Sweep()
+        plan = Plan(problem, reads, steps, seed, schedule, move, initial, keeps_best=False)
+        engine = backends.choose(backend, threads, problem)
+        plan.check_memory(engine, "num_reads")
+        if num_reads is None and initial is None and watch.time_limit < np.inf:
+            plan = replace(plan, chains=max(1, 2**28 // (problem.space.size + 64)))
+
+        prepared = time.perf_counter_ns()
+        with watch.watching(engine, False, np.inf):
+            states, costs = take_reads(plan, engine, watch, interrupt_function)
+        sampled = time.perf_counter_ns()
+        # A running sum of real numbers drifts.
+        costs = problem.price_in_blocks(states) if costs.dtype.kind == "f" else costs
+        samples = dimod.SampleSet.from_samples(
+            (states, list(problem.labels)),
+            bqm.vartype,
+            costs * unit + float(bqm.offset),
+            sort_labels=False,
+        )
+        timing = np.diff([began, prepared, sampled, time.perf_counter_ns()]).tolist()
+        samples.info.update(
+            beta_range=beta_range,
+            beta_schedule_type=beta_schedule_type,
+            timing=dict(
+                zip(("preprocessing_ns", "sampling_ns", "postprocessing_ns"), timing, strict=True)
+            ),
+            backend=engine.name,
+            seed=seed,
+        )
+        return samples
+
+
+def _schedule(levels: Any, unit: float, criterion: str) -> Schedule:
+    with np.errstate(divide="ignore", over="ignore", under="ignore"):
+        temperatures = np.clip(1 / (levels * unit), COLDEST, HOTTEST)
+    stages = Stages(temperatures if len(levels) else [1])
+    rule = str(criterion).lower()
+    if rule not in ("metropolis", "gibbs"):
+        raise ValueError(
+            f"proposal_acceptance_criteria must be 'Metropolis' or 'Gibbs', not {criterion!r}"
+        )
+    return HeatBath(stages) if rule == "gibbs" else stages

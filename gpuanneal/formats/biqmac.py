@@ -1,0 +1,20 @@
+"""The Biq Mac library's sparse QUBOs: `n lines`, then one triangle of a symmetric Q, from 1."""
+
+import re
+
+from gpuanneal.formats import triplets
+from gpuanneal.formats.text import Text
+from gpuanneal.problems import QUBO
+
+_DIAGONAL_ENTRY = re.compile(r"^[ \t]*([0-9]+)[ \t]+\1[ \t]+\S", re.M)
+
+
+def recognises(text: Text) -> bool:
+    """A Gset file looks the same, but has no entry on the diagonal."""
+    named = text.name.lower().removesuffix(".gz").endswith(".sparse")
+    return triplets.looks_counted(text) and (named or bool(_DIAGONAL_ENTRY.search(text.content)))
+
+
+def read(text: Text) -> QUBO:
+    terms = triplets.read_counted(text, "variable")
+    return QUBO(terms.plus(terms.where(terms.rows != terms.columns)))

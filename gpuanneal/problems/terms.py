@@ -1,0 +1,161 @@
+"""Reads coefficients from arrays, sparse matrices, dicts and graphs into one form."""
+
+import numbers
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from gpuanneal import checks
+from gpuanneal.arrays import Array
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Entries of a square matrix, in any order. Repeated entries add up."""
+
+    size: int
+    rows: Array
+    columns: Array
+    # int64 or float64.
+    values: Array
+    labels: Sequence[Hashable] | None = None
+
+    def plus(self, other: "Terms") -> "Terms":
+        """Joins two sets of terms by label. Unlabelled variables go by their index."""
+        labels = None
+        if self.labels is not None or other.labels is not None:
+            labels = in_order({*self._names(), *other._names()})
+        first, second = self._relabelled(labels), other._relabelled(labels)
+        return Terms(
+            max(first.size, second.size),
+            np.concatenate([first.rows, second.rows]),
+            np.concatenate([first.columns, second.columns]),
+            np.concatenate([first.values, second.values]),
+            labels,
+        )
+
+    def _names(self) -> Sequence[Hashable]:
+        return range(self.size) if self.labels is None else self.labels
+
+    def _relabelled(self, labels: Sequence[Hashable] | None) -> "Terms":
+        if labels is None:
+            return self
+        index = _indices(labels, self._names())
+        return Terms(len(labels), index[self.rows], index[self.columns], self.values, labels)
+
+    def where(self, kept: Array) -> "Terms":
+        return replace(
+            self, rows=self.rows[kept], columns=self.columns[kept], values=self.values[kept]
+        )
+
+    def summed(self) -> "Terms":
+        """Sorted, with each entry once and no zeros."""
+        cells = self.rows * self.size + self.columns
+        order = np.argsort(cells, kind="stable")
+        firsts = np.flatnonzero(np.diff(cells[order], prepend=-1))
+        sums = np.add.reduceat(self.values[order], firsts) if len(firsts) else self.values
+        return replace(self.where(order[firsts]), values=sums).where(sums != 0)
+
+    def around(self, values: Array) -> Array:
+        """For each variable, the exact sum of `values` over the entries that it is in."""
+        sums = np.zeros(self.size, values.dtype)
+        for ends in (self.rows, self.columns):
+            np.add.at(sums, ends, values)
+        return sums
+
+    def is_symmetric(self) -> bool:
+        one, other = self.summed(), replace(self, rows=self.columns, columns=self.rows).summed()
+        same = [np.array_equal(getattr(one, n), getattr(other, n)) for n in ("rows", "columns")]
+        return all(same) and np.allclose(one.values, other.values, rtol=1e-9, atol=0)
+
+
+def is_graph(given: Any) -> bool:
+    return hasattr(given, "nodes") and hasattr(given, "edges")
+
+
+def is_matrix(given: Any) -> bool:
+    return hasattr(given, "tocoo") or not (is_graph(given) or isinstance(given, Mapping | Terms))
+
+
+def pair_terms(name: str, given: Any) -> Terms:
+    """From a matrix, a dict keyed by pairs of labels, or a NetworkX graph's edge weights."""
+    if isinstance(given, Terms):
+        return given
+    if is_matrix(given):
+        return _matrix_terms(name, given)
+    if is_graph(given):
+        edges = list(given.edges(data="weight", default=1))
+        return _labelled(name, [edge[:2] for edge in edges], [e[2] for e in edges], given.nodes)
+    for key in given:
+        if not (isinstance(key, tuple) and len(key) == 2):
+            raise ValueError(f"{name} must be keyed by pairs of labels, not by {key!r}")
+    return _labelled(name, list(given), list(given.values()), ())
+
+
+def diagonal_terms(name: str, given: Any) -> Terms:
+    """From a vector or a dict keyed by labels."""
+    if isinstance(given, Mapping):
+        return _labelled(name, [(label, label) for label in given], list(given.values()), ())
+    values = checks.finite_array(name, given, 1)
+    return Terms(len(values), np.arange(len(values)), np.arange(len(values)), values)
+
+
+def _matrix_terms(name: str, given: Any) -> Terms:
+    sparse = hasattr(given, "tocoo")
+    matrix: Any = given.tocoo() if sparse else checks.finite_array(name, given)
+    if matrix.shape == (0,):
+        matrix = matrix.reshape(0, 0)
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(
+            f"{name} must be a square matrix, a dict or a graph, not of shape {matrix.shape}"
+        )
+    if not sparse:
+        rows, columns = np.nonzero(matrix)
+        return Terms(len(matrix), rows, columns, matrix[rows, columns])
+    rows, columns = matrix.row.astype(np.int64), matrix.col.astype(np.int64)
+    for bad in np.flatnonzero(~np.isfinite(matrix.data))[:1]:
+        raise ValueError(
+            f"{name}[{rows[bad]}, {columns[bad]}] is {matrix.data[bad]}, but must be finite"
+        )
+    return Terms(matrix.shape[0], rows, columns, checks.finite_array(name, matrix.data))
+
+
+def _labelled(
+    name: str, pairs: list[tuple[Any, Any]], values: list[Any], more: Iterable[Hashable]
+) -> Terms:
+    try:
+        array = checks.finite_array(name, values, 1)
+    except (TypeError, ValueError):
+        for (first, second), value in zip(pairs, values, strict=True):
+            checks.number(f"{name}[{first!r}{'' if first == second else f', {second!r}'}]", value)
+        raise
+    ends = [label for pair in pairs for label in pair]
+    labels = in_order({*ends, *more})
+    index = _indices(labels, ends)
+    return Terms(len(labels), index[::2], index[1::2], array, labels)
+
+
+def _indices(labels: Sequence[Hashable], wanted: Iterable[Hashable]) -> Array:
+    index = {label: number for number, label in enumerate(labels)}
+    return np.array([index[label] for label in wanted], np.int64)
+
+
+def in_order(labels: Iterable[Any]) -> tuple[Hashable, ...]:
+    """An order that depends on neither insertion nor hashing, so that a seed means one thing."""
+    listed = list(labels)
+    plain = {type(label) for label in listed} in ({int}, {str})
+    return tuple(sorted(listed, key=None if plain else _rank))
+
+
+def _rank(label: Any) -> tuple[Any, ...]:
+    if isinstance(label, numbers.Real):
+        return 0, label
+    if isinstance(label, str):
+        return 1, label
+    if isinstance(label, tuple):
+        return 2, [_rank(part) for part in label]
+    if isinstance(label, frozenset):
+        return 3, sorted(map(_rank, label))
+    return 4, type(label).__qualname__, repr(label)

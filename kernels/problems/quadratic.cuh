@@ -1,0 +1,79 @@
+// offset + sum of a[i] x[i] + sum over pairs of b[i][j] x[i] x[j], where x[i] is OFF or 1.
+// The cache holds each variable's field, a[i] + sum of b[i][j] x[j], so a flip's price is one load.
+#pragma once
+#include "problems/problem.cuh"
+
+namespace ga {
+
+// Both layouts hold a coupling times STEP, which is what a flip adds to a neighbour's field. That
+// may wrap around in a narrow type, but every true field fits, so the sums come out right.
+template <class Field_, class Cost, int OFF>
+struct Quadratic : ProblemBase {
+  using Field = Field_;
+  static constexpr int STEP = 1 - OFF;
+  int size;
+  Cost all_off_cost;
+  const Field* all_off_fields;
+
+  GA_FN static Cost rise(i8 value, Field field) { return Cost(value == 1 ? -STEP : STEP) * field; }
+
+  template <class Chain>
+  GA_FN Cost price(const Chain& chain, const Change<i8>& edit, Cost cost, Cost) const {
+    return cost + rise(chain.state[edit.index], chain.cache[edit.index]);
+  }
+};
+
+template <class Self, class Field, class Cost, int OFF>
+struct QuadraticChain : Quadratic<Field, Cost, OFF> {
+  // Starts from all variables off and turns the others on, so that the price comes with the fields.
+  template <class Chain>
+  GA_FN Cost prepare(const Chain& chain) const {
+    Cost cost = this->all_off_cost;
+    for (int k = 0; k < this->size; ++k) chain.cache[k] = this->all_off_fields[k];
+    for (int k = 0; k < this->size; ++k) {
+      if (chain.state[k] != 1) continue;
+      cost += this->rise(OFF, chain.cache[k]);
+      static_cast<const Self*>(this)->spread(chain.cache, k, true);
+    }
+    return cost;
+  }
+
+  template <class Chain>
+  GA_FN void apply(const Chain& chain, const Change<i8>& edit) const {
+    edit.apply(chain.state);
+    static_cast<const Self*>(this)->spread(chain.cache, edit.index, edit.value == 1);
+  }
+};
+
+template <class Field, class Cost, int OFF>
+struct SparseQuadratic : QuadraticChain<SparseQuadratic<Field, Cost, OFF>, Field, Cost, OFF> {
+  static constexpr int OFF_VALUE = OFF;
+  const i64* starts;
+  const i32* neighbours;
+  const Field* couplings;
+
+  GA_FN void spread(Row<Field> fields, int index, bool on) const {
+    const Field sign = on ? 1 : -1;
+    for (i64 edge = starts[index], end = starts[index + 1]; edge < end; ++edge)
+      fields[neighbours[edge]] += sign * couplings[edge];
+  }
+};
+
+// A flip adds a whole row, which runs in SIMD over the variables of one chain.
+template <class Field, class Cost, int OFF>
+struct DenseQuadratic : QuadraticChain<DenseQuadratic<Field, Cost, OFF>, Field, Cost, OFF> {
+  int padded_size;
+  const Field* couplings;
+
+  GA_FN void spread(Row<Field> fields, int index, bool on) const {
+    const int count = padded_size & ~63;
+    const Field* row = couplings + i64(index) * count;
+    if (on) {
+      GA_INDEPENDENT for (int k = 0; k < count; ++k) fields[k] += row[k];
+    } else {
+      GA_INDEPENDENT for (int k = 0; k < count; ++k) fields[k] -= row[k];
+    }
+  }
+};
+
+}  // namespace ga
