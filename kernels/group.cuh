@@ -34,17 +34,21 @@ struct Group {
   GA_FN Stream stream(int lane) { return {{&streams[0][lane]}}; }
   GA_FN Column<Real> memory(int lane) { return {&memories[0][lane]}; }
 
-  // The threshold is drawn before the price, so that pricing can give up early.
-  GA_FN Cost draw_ceiling(const Schedule& schedule, f32 entry, int lane) {
-    const f32 threshold =
-        schedule.threshold(memory(lane), entry, stream(lane).next(), cost[lane], best[lane]);
+  GA_FN f32 draw_noise(int lane) { return Schedule::noise(stream(lane).next()); }
+
+  // The threshold is known before the price, so that pricing can give up early.
+  GA_FN Cost ceiling(const Schedule& schedule, f32 entry, f32 noise, int lane) {
+    const f32 threshold = schedule.threshold(memory(lane), entry, noise, cost[lane], best[lane]);
     return ceiling_over<Schedule::SIGNED>(cost[lane], threshold);
   }
 
   GA_FN void settle(const Schedule& schedule, f32 entry, int lane, bool accepted, Cost candidate) {
     schedule.adapt(memory(lane), entry, accepted, Real(candidate - cost[lane]));
-    acceptances[lane] += accepted;
     cost[lane] = accepted ? candidate : cost[lane];
+  }
+
+  GA_FN void keep_records(int lane, bool accepted) {
+    acceptances[lane] += accepted;
     best[lane] = lesser(cost[lane], best[lane]);
   }
 

@@ -74,6 +74,8 @@ GA_FN f32 float_of(u32 bits) { return __uint_as_float(bits); }
 GA_FN f32 square_root(f32 value) { return __fsqrt_rn(value); }
 GA_FN f64 square_root(f64 value) { return __dsqrt_rn(value); }
 GA_FN void stay_scalar() {}
+template <class T>
+GA_FN void opaque(T&) {}
 GA_FN int lowest_lane(u64) { return 0; }
 GA_FN u64 lanes_set(const i32* flags) { return flags[0] != 0; }
 
@@ -95,6 +97,12 @@ GA_FN f32 float_of(u32 bits) {
 
 // Keeps a loop from being vectorised with gathers, which are slower than scalar loads.
 GA_FN void stay_scalar() { asm volatile(""); }
+
+// Makes the compiler forget what it knew of a value.
+template <class T>
+GA_FN void opaque(T& value) {
+  asm("" : "+m"(value));
+}
 GA_FN f32 square_root(f32 value) { return __builtin_sqrtf(value); }
 GA_FN f64 square_root(f64 value) { return __builtin_sqrt(value); }
 GA_FN int lowest_lane(u64 lanes) { return __builtin_ctzll(lanes); }

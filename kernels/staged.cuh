@@ -33,9 +33,10 @@ struct Deferred {
   static constexpr int ACCEPTED = Schedule::MEMORY, CHANGE = ACCEPTED + 1, MEMORY = CHANGE + 1;
   Schedule inner;
 
+  GA_FN static f32 noise(u32 word) { return Schedule::noise(word); }
   template <class Cost>
-  GA_FN f32 threshold(Column<Real> memory, f32 entry, u32 word, Cost cost, Cost best) const {
-    return inner.threshold(memory, entry, word, cost, best);
+  GA_FN f32 threshold(Column<Real> memory, f32 entry, f32 noise, Cost cost, Cost best) const {
+    return inner.threshold(memory, entry, noise, cost, best);
   }
   GA_FN void adapt(Column<Real> memory, f32, bool accepted, Real change) const {
     memory[ACCEPTED] = accepted;

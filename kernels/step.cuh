@@ -34,7 +34,7 @@ GA_FN void take_step(const Job& job, const Move& move, Group<Job>& group, int fi
 
   GA_EACH_LANE(lane) move.draw(group.stream(lane), step, Column<u32>{&draws[0][lane]});
   GA_EACH_LANE(lane) {
-    ceiling[lane] = group.draw_ceiling(job.schedule, entry, lane);
+    ceiling[lane] = group.ceiling(job.schedule, entry, group.draw_noise(lane), lane);
     candidate[lane] = group.cost[lane];
   }
   // Two short loops overlap more chains' loads than one long one.
@@ -54,6 +54,7 @@ GA_FN void take_step(const Job& job, const Move& move, Group<Job>& group, int fi
     accepted[lane] = -i32(passes);
     leaves_best[lane] = -i32(passes & uphill & (group.cost[lane] == group.best[lane]));
     group.settle(job.schedule, entry, lane, passes, candidate[lane]);
+    group.keep_records(lane, passes);
   }
   each_flagged(leaves_best, count, [&](int lane) {
     job.chains.save_best(job.chains[first + lane], group.journal_length[lane]);

@@ -56,6 +56,21 @@ struct SweepLoop {
   }
 
  private:
+  // A logarithm is one long chain of operations. Several at once keep the processor busy.
+  static constexpr int AHEAD = LANES == 1 ? 1 : 4;
+
+  template <class Job>
+  GA_FN static void draw_ahead(Group<Job>& group, f32 (*noises)[LANES], int steps_left) {
+    if (steps_left >= AHEAD) {
+      GA_EACH_LANE(lane) {
+        GA_UNROLL for (int slot = 0; slot < AHEAD; ++slot) noises[slot][lane] = group.draw_noise(lane);
+      }
+    } else {
+      for (int slot = 0; slot < steps_left; ++slot)
+        GA_EACH_LANE(lane) noises[slot][lane] = group.draw_noise(lane);
+    }
+  }
+
   template <class Job>
   GA_FN static void sweep(const Job& job, Group<Job>& group, int first, int begin, int end,
                           const f32* table) {
@@ -67,7 +82,11 @@ struct SweepLoop {
     alignas(4 * LANES) i32 best_after[LANES];
     GA_EACH_LANE(lane) best_after[lane] = group.cost[lane] == group.best[lane] ? begin - 1 : NEVER;
 
+    alignas(4 * LANES) f32 noises[AHEAD][LANES];
     for (int k = begin; k < end; ++k) {
+      const int slot = (k - begin) % AHEAD;
+      if (slot == 0) draw_ahead(group, noises, end - k);
+      const f32* noise = noises[slot];
       i8* values = &tile.state[k];
       const Field* fields = &tile.cache[k];
       const f32 entry = table[k - begin];
@@ -78,10 +97,12 @@ struct SweepLoop {
       GA_EACH_LANE(lane) rise[lane] = Problem::rise(values[lane], fields[lane]);
       GA_EACH_LANE(lane) {
         const Cost candidate = group.cost[lane] + rise[lane];
-        const bool passes = candidate <= group.draw_ceiling(job.schedule, entry, lane);
+        const bool passes = candidate <= group.ceiling(job.schedule, entry, noise[lane], lane);
         group.settle(job.schedule, entry, lane, passes, candidate);
         accepted[lane] = -i32(passes);
-        if (KEEPS_BEST) best_after[lane] = group.cost[lane] == group.best[lane] ? k : best_after[lane];
+        if (!KEEPS_BEST) continue;
+        group.keep_records(lane, passes);
+        best_after[lane] = group.cost[lane] == group.best[lane] ? k : best_after[lane];
       }
       const bool any = lanes_set(accepted) != 0;
       if (!KEEPS_BEST && !any) continue;
@@ -107,17 +128,20 @@ struct SweepLoop {
   template <class Problem, class Field>
   GA_FN static void spread(const Problem& problem, Row<Field> fields, int index,
                            const Field* signs) {
-    alignas(sizeof(Field) * LANES) Field ups[LANES], downs[LANES];
+    alignas(sizeof(Field) * LANES) Field flips[LANES], downs[LANES];
     GA_EACH_LANE(lane) {
-      ups[lane] = signs[lane] > 0 ? -1 : 0;
+      flips[lane] = signs[lane] != 0 ? -1 : 0;
       downs[lane] = signs[lane] < 0 ? -1 : 0;
     }
+    // Hiding where the masks came from keeps the compiler from remaking them for every edge.
+    opaque(flips);
+    opaque(downs);
     for (i64 edge = problem.starts[index], end = problem.starts[index + 1]; edge < end; ++edge) {
       Field* neighbour = &fields[problem.neighbours[edge]];
       const Field coupling = problem.couplings[edge];
       if constexpr (sizeof(Field) == 1) {
         // Processors have no SIMD multiply for bytes.
-        GA_EACH_LANE(lane) neighbour[lane] += (coupling & ups[lane]) - (coupling & downs[lane]);
+        GA_EACH_LANE(lane) neighbour[lane] += ((coupling & flips[lane]) ^ downs[lane]) - downs[lane];
       } else {
         GA_EACH_UNROLLED_LANE(lane) neighbour[lane] += coupling * signs[lane];
       }

@@ -110,7 +110,7 @@ def test_interrupted_while_hot_it_cools_before_it_returns(native):
 @pytest.mark.parametrize(
     ("rule", "reason"),
     [
-        ({"target": 10**4}, "target"),
+        ({"target": 3 * 10**4}, "target"),
         ({"patience": 500}, "patience"),
         ({"callback": lambda progress: progress.steps > 50}, "callback"),
     ],

@@ -23,8 +23,14 @@ _FLAGS = (
     *("-std=c++17", "-O3", "-shared", "-fPIC", "-pthread", "-fno-exceptions", "-fno-rtti"),
     *("-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"),
 )
-# GCC's redundancy elimination can stop its own vectoriser. The rest only shortens the compile.
-_GCC_FLAGS = ("-fno-tree-pre", "-fno-peel-loops", "--param=vect-epilogues-nomask=0")
+_GCC_FLAGS = (
+    # Its redundancy elimination can stop its own vectoriser.
+    "-fno-tree-pre",
+    # Interleaves independent chains of operations.
+    *("-fschedule-insns", "-fsched-pressure"),
+    # These shorten the compile.
+    *("-fno-peel-loops", "--param=vect-epilogues-nomask=0"),
+)
 _PROBE = """#include <pthread.h>
 static_assert(__cplusplus >= 201703L);
 extern "C" int is_gcc() {

@@ -13,9 +13,13 @@ def convergence(axes: Any, result: Result) -> None:
     history = result.history
     axes.plot(history.steps, history.mean_cost, color="0.6", label="mean of the chains")
     axes.plot(history.steps, history.best_cost, color="C0", label="best so far")
-    finite = history.mean_cost[np.isfinite(history.mean_cost)]
-    if len(finite) and 0 < 10 * result.best_cost < finite.max():
+    # The random start would dwarf the rest.
+    later = history.mean_cost[history.steps >= history.steps[-1] / 20]
+    low, high = result.best_cost, later[np.isfinite(later)].max(initial=-np.inf)
+    if 0 < 10 * low < high:
         axes.set_yscale("log")
+    elif high - low > 1e-9 * abs(low):
+        axes.set_ylim(low - (high - low) / 20, high + (high - low) / 3)
     axes.set(title="Convergence", xlabel="steps of each chain", ylabel="cost")
     axes.locator_params(axis="x", nbins=5)
     axes.legend(loc="upper right")

@@ -7,8 +7,8 @@ struct Ladder : Shared {
   static constexpr int MEMORY = 1;
 
   template <class Cost>
-  GA_FN f32 threshold(Column<f32> rung, f32 coldest, u32 word, Cost, Cost) const {
-    return lesser(coldest * rung[0], HOTTEST) * exponential(word);
+  GA_FN f32 threshold(Column<f32> rung, f32 coldest, f32 noise, Cost, Cost) const {
+    return lesser(coldest * rung[0], HOTTEST) * noise;
   }
 };
 

@@ -7,8 +7,8 @@ struct ModifiedLam : Shared {
   static constexpr int TEMPERATURE = 0, RATE = 1, MEMORY = 2;
 
   template <class Cost>
-  GA_FN f32 threshold(Column<f32> memory, f32, u32 word, Cost, Cost) const {
-    return memory[TEMPERATURE] * exponential(word);
+  GA_FN f32 threshold(Column<f32> memory, f32, f32 noise, Cost, Cost) const {
+    return memory[TEMPERATURE] * noise;
   }
 
   GA_FN void adapt(Column<f32> memory, f32 target, bool accepted, f32) const {

@@ -4,16 +4,15 @@
 
 namespace ga {
 
-struct SelfTuningLam {
+struct SelfTuningLam : Shared {
   // The rates of change are too close to 1 for single precision on a long run.
   using Real = f64;
-  static constexpr bool SIGNED = false;
   // While tuning, the first three hold tallies: changes in sum, ties and falls, and non-ties.
   static constexpr int TEMPERATURE = 0, COOLING = 1, HEATING = 2, RATE = 3, WEIGHT = 4, MEMORY = 5;
 
   template <class Cost>
-  GA_FN f32 threshold(Column<f64> memory, f32 target, u32 word, Cost, Cost) const {
-    const f32 threshold = f32(memory[TEMPERATURE]) * exponential(word);
+  GA_FN f32 threshold(Column<f64> memory, f32 target, f32 noise, Cost, Cost) const {
+    const f32 threshold = f32(memory[TEMPERATURE]) * noise;
     return target < 0 ? 3e38f : threshold;
   }
 

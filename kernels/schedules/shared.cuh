@@ -13,9 +13,11 @@ struct Shared {
   static constexpr int MEMORY = 0;      // numbers kept for each chain
   static constexpr bool SIGNED = false;  // whether a threshold can be negative
 
+  GA_FN static f32 noise(u32 word) { return exponential(word); }
+
   template <class Cost>
-  GA_FN f32 threshold(Column<Real>, f32 temperature, u32 word, Cost, Cost) const {
-    return temperature * exponential(word);
+  GA_FN f32 threshold(Column<Real>, f32 temperature, f32 noise, Cost, Cost) const {
+    return temperature * noise;
   }
 
   GA_FN void adapt(Column<Real>, f32, bool, Real) const {}
