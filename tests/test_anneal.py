@@ -64,7 +64,8 @@ def test_a_time_limit_cuts_a_run_short(backend):
 
 def test_a_target_stops_every_backend_at_the_same_step(compiled):
     result, expected = (
-        ga.anneal(OneMax(301), target=30, schedule=[0.3], backend=name, **ENDLESS) for name in (compiled, "numpy")
+        ga.anneal(OneMax(301), target=30, schedule=[0.3], backend=name, **ENDLESS)
+        for name in (compiled, "numpy")
     )
     assert result.stop_reason == "target" and result.best_cost <= 30
     assert result.evaluations == expected.evaluations

@@ -76,7 +76,9 @@ class WeightedTardiness(BuiltIn):
     def tuning(self) -> Tuning:
         weights: dict[Move, float] = {BlockMove(6): 0.7, BlockMove(4, reach=6): 0.6, Swap(): 1}
         if self.space.size >= 3 and self.setup_times.any():
-            weights[GuidedBlockMove()] = 1
+            # Where most jobs can be on time, cheap setups are nearly all that counts.
+            loose = self.due_dates.mean() > 0.6 * self.process_times.sum()
+            weights[GuidedBlockMove(9 if loose else 16)] = 8 if loose else 1
         return Tuning(Mixture(weights), 60 * self.space.size**2, span=self._span)
 
     def _span(self, order: Array) -> tuple[float, float]:
