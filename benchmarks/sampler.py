@@ -33,7 +33,7 @@ def model(data, name):
 
 
 def speed_rows(data, rounds):
-    """Both run 1000 sweeps of the same geometric schedule. They take turns, to meet the same noise."""
+    """Both run 1000 sweeps of one geometric schedule. They take turns, to meet the same noise."""
     ratios = []
     for name in ("G1", "G11", "G14", "G22", "G55"):
         bqm, _ = model(data, name)
