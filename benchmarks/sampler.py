@@ -37,7 +37,7 @@ def speed_rows(data, rounds):
     ratios = []
     for name in ("G1", "G11", "G14", "G22", "G55"):
         bqm, _ = model(data, name)
-        OURS.sample(bqm, num_reads=64, num_sweeps=1, threads=1)
+        OURS.sample(bqm, num_reads=512, num_sweeps=1, threads=1)
         reads = (512 if len(bqm) <= 2000 else 256), 16
         rates, energies = ([], []), ([], [])
         for seed in range(rounds):
@@ -76,11 +76,11 @@ def solution_rows(data, seconds):
 
     for name in ("G1", "G11", "G43", "bqp500-1"):
         bqm, best = model(data, name)
-        ours(bqm, num_reads=256, num_sweeps=1)
+        ours(bqm, num_reads=512, num_sweeps=1)
         times = [
             time_to_solution(sample, bqm, best, batch, share * seconds)
             for sample, batch, share in (
-                (ours, 256, 0.25),
+                (ours, 512, 0.25),
                 (NEAL.sample, 32, 1),
                 (JIJ.sample, 32, 1),
             )

@@ -17,7 +17,7 @@
 #define GA_DISJOINT _Pragma("GCC ivdep")
 // GCC would unroll a short loop before its vectoriser sees it.
 #define GA_INDEPENDENT _Pragma("GCC ivdep") _Pragma("GCC unroll 1")
-#define GA_UNROLL _Pragma("GCC unroll 16")
+#define GA_UNROLL _Pragma("GCC unroll 32")
 #endif
 
 // A loop over the lanes whose body is free of branches, so that it becomes SIMD code.

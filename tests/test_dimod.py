@@ -207,3 +207,40 @@ def test_missing_dimod_names_the_install_command():
     code = "import sys; sys.modules['dimod'] = None; import gpuanneal.dimod"
     done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
     assert "pip install dimod" in done.stderr.splitlines()[-1]
+
+
+def lattice(vartype="SPIN"):
+    """Couplings of ±0.25, and every degree from 0 to 6."""
+    edges = [(0, j) for j in range(1, 7)] + [(1, j) for j in range(2, 6)] + [(2, 3), (2, 4)]
+    couplings = {edge: 0.25 * (-1) ** (sum(edge) // 2) for edge in edges}
+    return dimod.BQM({7: 0}, couplings, 0, "SPIN").change_vartype(vartype, inplace=False)
+
+
+@pytest.fixture
+def only_bit_sliced(monkeypatch):
+    monkeypatch.setattr("gpuanneal.dimod.sampler.take_reads", None)
+
+
+@pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])
+@pytest.mark.parametrize("threads", [1, 3])
+def test_bit_sliced_backends_agree(compiled, only_bit_sliced, vartype, threads):
+    bqm = lattice(vartype)
+    settings = {"num_reads": 170, "num_sweeps": 8, "num_sweeps_per_beta": 2, "seed": 1}
+    settings |= {"beta_range": (0, 3), "beta_schedule_type": "linear", "threads": threads}
+    samples, expected = (SAMPLER.sample(bqm, backend=b, **settings) for b in (compiled, "numpy"))
+    np.testing.assert_array_equal(samples.record, expected.record)
+    assert len(samples) == 170
+    dimod.testing.assert_sampleset_energies(samples, bqm)
+
+
+def test_bit_sliced_reads_are_independent_boltzmann_samples(native, only_bit_sliced):
+    bqm = lattice()
+    energies = SAMPLER.sample(bqm, (1.2, 1.2), 64_000, 200, seed=1).record.energy
+    levels, states = np.unique(dimod.ExactSolver().sample(bqm).record.energy, return_counts=True)
+    chances = states * np.exp(-1.2 * levels)
+    counts = (energies[:, None] == levels).sum(axis=0)
+    assert stats.chisquare(counts, chances / chances.sum() * 64_000).pvalue > 1e-3
+    # Reads that shared random numbers would move together, and a word's mean would vary more.
+    assert 32 * energies.reshape(-1, 32).mean(axis=1).var() == pytest.approx(
+        energies.var(), rel=0.1
+    )

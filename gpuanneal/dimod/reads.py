@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from gpuanneal.arrays import Array
 from gpuanneal.backends import Backend
+from gpuanneal.dimod import bit_sliced
 from gpuanneal.driver.plan import Plan
 from gpuanneal.driver.run import Run
 from gpuanneal.driver.watch import Watch
+from gpuanneal.spaces import Bits
 
 _BATCH_VALUES = 2**22
 
@@ -39,3 +42,17 @@ def take_reads(
         if not whole or watch.reason or watch.seconds() >= watch.time_limit:
             break
     return np.concatenate(states), np.concatenate(costs)
+
+
+def take_packed_reads(
+    plan: Plan, sweep: bit_sliced.BitSlicedSweep, backend: Backend, watch: Watch
+) -> tuple[Array, Array]:
+    """The same, 32 reads to a chain."""
+    problem, chains = plan.problem, -(-plan.chains // bit_sliced.READS_PER_WORD)
+    assert isinstance(problem.space, Bits)
+    packed = bit_sliced.PackedReads(problem.space.size)
+    words, _ = take_reads(
+        replace(plan, problem=packed, move=sweep, chains=chains), backend, watch, None
+    )
+    states = bit_sliced.unpacked(words, problem.space.off)[: plan.chains]
+    return states, problem.price_in_blocks(states)

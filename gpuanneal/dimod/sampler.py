@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from gpuanneal import backends, checks
-from gpuanneal.dimod import betas
+from gpuanneal.dimod import betas, bit_sliced
 from gpuanneal.dimod.models import as_problem, dimod, start_states
-from gpuanneal.dimod.reads import take_reads
+from gpuanneal.dimod.reads import take_packed_reads, take_reads
 from gpuanneal.driver.plan import MOST_CHAINS, Plan, checked_seed
 from gpuanneal.driver.watch import Watch
 from gpuanneal.moves import BitFlip, Sweep
@@ -93,9 +93,19 @@ class AnnealingSampler(dimod.Sampler):  # type: ignore[misc]
         if num_reads is None and initial is None and watch.time_limit < np.inf:
             plan = replace(plan, chains=max(1, 2**28 // (problem.space.size + 64)))
 
+        sliced = None
+        plain = isinstance(schedule, Stages) and not (randomize_order or interrupt_function)
+        if plain and initial is None and plan.chains >= bit_sliced.FEWEST_READS:
+            sliced = bit_sliced.sweep_for(problem, levels * unit, held)
+
         prepared = time.perf_counter_ns()
         with watch.watching(engine, False, np.inf):
-            states, costs = take_reads(plan, engine, watch, interrupt_function)
+            if sliced:
+                states, costs = take_packed_reads(plan, sliced, engine, watch)
+            else:
+                states, costs = take_reads(plan, engine, watch, interrupt_function)
+        if watch.reason == "interrupted":
+            raise KeyboardInterrupt
         sampled = time.perf_counter_ns()
         # A running sum of real numbers drifts.
         costs = problem.price_in_blocks(states) if costs.dtype.kind == "f" else costs

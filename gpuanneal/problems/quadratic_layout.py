@@ -57,15 +57,9 @@ class QuadraticLayout:
 
     @functools.cached_property
     def _sparse(self) -> dict[str, Any]:
-        pairs = self._pairs
-        ends = np.concatenate([pairs.columns, pairs.rows])
-        order = np.argsort(ends, kind="stable")
-        degrees = np.bincount(ends, minlength=self._size)
-        return self._common | {
-            "starts": np.concatenate([[0], np.cumsum(degrees)]).astype(np.int64),
-            "neighbours": np.concatenate([pairs.rows, pairs.columns], dtype=np.int32)[order],
-            "couplings": np.tile(self._couplings(), 2)[order],
-        }
+        starts, neighbours, order = self._pairs.adjacency()
+        couplings = self._couplings()[order]
+        return self._common | {"starts": starts, "neighbours": neighbours, "couplings": couplings}
 
     @functools.cached_property
     def _dense(self) -> dict[str, Any]:

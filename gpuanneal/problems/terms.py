@@ -65,6 +65,14 @@ class Terms:
             np.add.at(sums, ends, values)
         return sums
 
+    def adjacency(self) -> tuple[Array, Array, Array]:
+        """Where each variable's neighbours start, the neighbours, and the entry behind each."""
+        ends = np.concatenate([self.columns, self.rows])
+        order = np.argsort(ends, kind="stable")
+        starts = np.concatenate([[0], np.bincount(ends, minlength=self.size).cumsum()])
+        neighbours = np.concatenate([self.rows, self.columns], dtype=np.int32)[order]
+        return starts.astype(np.int64), neighbours, order % max(1, len(self.rows))
+
     def is_symmetric(self) -> bool:
         one, other = self.summed(), replace(self, rows=self.columns, columns=self.rows).summed()
         same = [np.array_equal(getattr(one, n), getattr(other, n)) for n in ("rows", "columns")]

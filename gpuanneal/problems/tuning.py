@@ -30,7 +30,9 @@ def tuning_for(space: Space) -> Tuning:
         return Tuning(moves.BitFlip(), 300 * size)
     if isinstance(space, Integers):
         widest = int(space.counts.max())
-        radii = [8**power for power in range(10) if 8 ** (power + 1) <= 2 * widest]
+        # Few enough sizes of step to compile quickly, spread over the widest range.
+        count = min(4, widest.bit_length() // 3)
+        radii = [round(widest ** (power / count)) for power in range(count)]
         steps: dict[moves.Move, float] = {
             moves.IntegerStep(radius): 1 / len(radii) for radius in radii
         }

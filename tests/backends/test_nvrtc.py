@@ -1,6 +1,9 @@
+import numpy as np
 import pytest
 
 from gpuanneal.backends import cuda
+from gpuanneal.dimod import bit_sliced
+from gpuanneal.problems import Ising
 from gpuanneal.schedules.heat_bath import HeatBath
 from gpuanneal.schedules.ladder import Ladder
 from tests.support import fake_cupy, nvrtc
@@ -18,13 +21,15 @@ def combinations():
     """Every problem with every move, and every schedule's kernel in the fused and staged loops."""
     schedules = schedule_kernels()
     yield from ((name, move, schedules[0]) for name, move in PAIRS)
+    ring = Ising(None, {(0, 1): 1, (1, 2): 1, (2, 0): -1})
+    yield "packed", bit_sliced.sweep_for(ring, np.ones(1), 1), SCHEDULES[2]
     for name in ("WeightedTardiness", "Ising", "array-Reals"):
         yield from ((name, PROBLEMS[name].default_move(), other) for other in schedules[1:])
 
 
 @pytest.mark.parametrize(("name", "move", "schedule"), list(combinations()), ids=name_of)
 def test_nvrtc_compiles(emulated, monkeypatch, name, move, schedule):
-    program = nvrtc.program_of(PROBLEMS[name], move, schedule)
+    program = nvrtc.program_of(PROBLEMS.get(name) or bit_sliced.PackedReads(3), move, schedule)
     monkeypatch.undo()
     for architecture in ARCHITECTURES:
         cubin, report = nvrtc.compile_cubin(cuda.module_source(program), architecture)
