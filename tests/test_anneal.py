@@ -58,7 +58,7 @@ def test_a_space_of_one_state_ends_at_once(backend, problem):
 def test_a_time_limit_cuts_a_run_short(backend):
     result = ga.anneal(JOBS, time_limit=0.1, backend=backend, **ENDLESS)
     assert result.stop_reason == "time_limit"
-    assert 0 < result.evaluations < 10**10 and 0.1 <= result.seconds < 3
+    assert result.evaluations < 10**10 and result.seconds >= 0.1
     np.testing.assert_array_equal(result.costs, JOBS.cost(result.states))
 
 

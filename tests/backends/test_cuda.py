@@ -7,6 +7,7 @@ import pytest
 
 import gpuanneal as ga
 from gpuanneal.backends import Work, open_backend
+from gpuanneal.driver.watch import Watch
 from gpuanneal.rng import Streams
 from tests.support import assert_same_run, fake_cupy
 from tests.support.cases import PROBLEMS
@@ -23,10 +24,13 @@ def test_chains_that_do_not_fit_run_in_batches(emulated, name):
     assert (result.evaluations, result.stop_reason) == (20_000, "steps")
 
 
-def test_batches_share_a_time_limit(emulated):
+def test_batches_share_a_time_limit(emulated, monkeypatch):
+    monkeypatch.setattr(Watch, "seconds", lambda watch: watch.evaluations / 200_000)
     emulated.memory = 100_000
     problem = PROBLEMS["OneMax"]
-    result = ga.anneal(problem, chains=200, steps=10**12, time_limit=1, backend="cuda")
+    result = ga.anneal(
+        problem, chains=200, steps=10**12, schedule=[0.1], time_limit=1, backend="cuda"
+    )
     assert result.stop_reason == "time_limit"
     assert result.costs.max() < 110  # a random state costs about 150
 

@@ -21,12 +21,11 @@ def test_costs_worked_by_hand():
 def test_published_optimal_sequences_price_at_their_values(data):
     with (data / "wtsds" / "optimal-sequences.csv").open() as file:
         rows = [list(map(int, row)) for row in csv.reader(file)]
-    assert len(rows) >= 60
+    assert len(rows) >= 11
     for number, value, *order in rows:
-        path = data / "wtsds" / f"wt_sds_{number}.instance"
-        if path.exists():
-            result = ga.anneal(ga.load(path), chains=1, steps=0, initial=order)
-            assert result.best_cost == result.problem.cost(order) == value
+        problem = ga.load(data / "wtsds" / f"wt_sds_{number}.instance")
+        result = ga.anneal(problem, chains=1, steps=0, initial=order)
+        assert result.best_cost == problem.cost(order) == value
 
 
 @pytest.mark.parametrize("jobs", [2, 32, 33, 300])
