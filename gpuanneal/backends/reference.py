@@ -98,4 +98,4 @@ def _copy_rows(to: Array, source: Array, rows: Array) -> None:
     """`to[rows] = source[rows]`, which is faster with each row seen as one item."""
     if to.size:
         row = np.dtype((np.void, to.shape[1] * to.itemsize))
-        to.view(row).put(rows, source.view(row).take(rows))
+        to.view(row).reshape(-1)[rows] = source.view(row).take(rows)

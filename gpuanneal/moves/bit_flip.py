@@ -29,4 +29,5 @@ class BitFlip(Move):
 
 def flip(proposals: Proposals, index: Array | int) -> None:
     cells = proposals.cells(index)
-    proposals.states.put(cells, 1 + proposals.space.off - proposals.states.take(cells))
+    values = proposals.states.reshape(-1)
+    values[cells] = 1 + proposals.space.off - values.take(cells)

@@ -64,7 +64,9 @@ class Problem:
 
     def price_in_blocks(self, states: Array) -> Array:
         rows = max(1, _BLOCK // max(1, self.pricing_width()))
-        blocks = range(0, max(1, len(states)), rows)
+        if len(states) <= rows:
+            return self.price(states)
+        blocks = range(0, len(states), rows)
         return np.concatenate([self.price(states[first : first + rows]) for first in blocks])
 
     def pricing_width(self) -> int:

@@ -1,5 +1,7 @@
 """The counting benchmarks of Cicirello 2020: the cost is the number of positions that are wrong."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gpuanneal import checks
@@ -7,6 +9,7 @@ from gpuanneal.arrays import Array
 from gpuanneal.kernel import ProblemKernel
 from gpuanneal.moves import Move
 from gpuanneal.problems.base import BuiltIn
+from gpuanneal.problems.tuning import Tuning
 from gpuanneal.spaces import Bits, Integers, Permutation, Space
 from gpuanneal.spaces.base import MOST_VARIABLES
 
@@ -20,10 +23,11 @@ class _Mismatches(BuiltIn):
 
     def price(self, states: Array) -> Array:
         goal = np.arange(self.space.size) if self._slope else self._intercept
-        # Summing in the narrowest type is several times faster than count_nonzero along an axis.
-        wrong = (states != goal).view(np.uint8)
-        counts = np.einsum("ij->i", wrong, dtype=np.min_scalar_type(self.space.size))
-        return np.asarray(counts, np.int64)
+        return _row_sums(states != goal)
+
+    def tuning(self) -> Tuning:
+        # There are no barriers to climb, so the temperatures only drive the resampling.
+        return replace(super().tuning(), move=self.default_move(), span=lambda state: (0.06, 0.03))
 
     def kernel(self, move: Move, *, keeps_best: bool) -> ProblemKernel:
         return ProblemKernel(
@@ -38,6 +42,9 @@ class OneMax(_Mismatches):
 
     def __init__(self, n: int) -> None:
         super().__init__(Bits(n), intercept=1, slope=0)
+
+    def price(self, states: Array) -> Array:
+        return self.space.size - _row_sums(states)
 
 
 class BoundMax(_Mismatches):
@@ -54,3 +61,9 @@ class Haystack(_Mismatches):
 
     def __init__(self, n: int) -> None:
         super().__init__(Permutation(n), intercept=0, slope=1)
+
+
+def _row_sums(flags: Array) -> Array:
+    """Summing in the narrowest type is several times faster than count_nonzero along an axis."""
+    sums = np.einsum("ij->i", flags.view(np.uint8), dtype=np.min_scalar_type(flags.shape[1]))
+    return np.asarray(sums, np.int64)
