@@ -27,7 +27,7 @@ class _Mismatches(BuiltIn):
 
     def tuning(self) -> Tuning:
         # There are no barriers to climb, so the temperatures only drive the resampling.
-        return replace(super().tuning(), move=self.default_move(), span=lambda state: (0.06, 0.03))
+        return replace(super().tuning(), move=self.default_move(), span=(0.06, 0.03))
 
     def kernel(self, move: Move, *, keeps_best: bool) -> ProblemKernel:
         return ProblemKernel(

@@ -74,4 +74,4 @@ class Quadratic(BuiltIn):
         # A spin glass freezes near its typical local field.
         typical = unit * float(strengths[strengths > 0].mean()) if strengths.any() else 1.0
         span = 0.7 * typical, 0.1 * typical
-        return Tuning(Sweep(), 20_000 * self.space.size, span=lambda state: span, power=1)
+        return Tuning(Sweep(), 20_000 * self.space.size, span=span, power=1)

@@ -17,8 +17,8 @@ class Tuning:
     depth: float
     # The share of uphill moves from a good state that pass at the start and at the end.
     acceptance: tuple[float, float] = (0.15, 0.001)
-    # In place of that, the start and end themselves, from a good state.
-    span: Callable[[Array], tuple[float, float]] | None = None
+    # In place of that, the start and end themselves, or how they follow from a good state.
+    span: tuple[float, float] | Callable[[Array], tuple[float, float]] | None = None
     # Temperatures fall evenly in their power of this: 0 is geometric, 1 is linear.
     power: float = 0.0
 

@@ -50,9 +50,10 @@ class Round:
                 break
         return self._finish()
 
-    def run_until(self, deadline: float) -> Finished:
-        # Reading the chains back takes about as long as setting them up did.
-        self._follow_clock(deadline - self._setup_seconds)
+    def run_until(self, deadline: float, overhead_per_chain: float = 0) -> Finished:
+        # Where it was not measured, reading the chains back is guessed to be like setting them up.
+        reading = overhead_per_chain * self._plan.chains - self._setup_seconds
+        self._follow_clock(deadline - max(reading, self._setup_seconds))
         return self._finish()
 
     def _follow_clock(self, deadline: float) -> None:

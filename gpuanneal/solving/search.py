@@ -105,7 +105,7 @@ class Search:
                 continue
             stages = int(min(_MOST_STAGES, max(2 * _PILOT_STAGES, seconds / _STAGE_SECONDS)))
             chains = self._chains or self._chains_for(seconds, last)
-            last = self._round(chains, span, stages).run_until(deadline)
+            last = self._round(chains, span, stages).run_until(deadline, last.overhead_per_chain)
             best = _better(best, last)
         return best
 

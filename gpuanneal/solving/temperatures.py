@@ -12,7 +12,7 @@ from gpuanneal.spaces import Reals
 def cooling(problem: Problem, tuning: Tuning, span: tuple[float, float], stages: int) -> Array:
     """Falls through the span, then quenches what still stirs."""
     start, end = span
-    # Real variables gain a digit for every two that the temperature loses.
+    # A real variable gains one digit for every two that the temperature loses.
     share, fall = (0.3, 1e-14) if isinstance(problem.space, Reals) else (0.03, 1e-2)
     quench = max(1, round(share * stages))
     if tuning.power:
@@ -24,6 +24,8 @@ def cooling(problem: Problem, tuning: Tuning, span: tuple[float, float], stages:
 
 def first_span(problem: Problem, tuning: Tuning, seed: int, samples: int) -> tuple[float, float]:
     """From moves between random states."""
+    if isinstance(tuning.span, tuple):
+        return _within_range(tuning.span)
     start, end = estimate.temperature_range(problem, tuning.move, seed, samples)
     return start, start * 1e-3 if isinstance(problem.space, Reals) else end / 4
 
@@ -32,10 +34,9 @@ def refined_span(
     problem: Problem, tuning: Tuning, seed: int, samples: int, good_states: Array
 ) -> tuple[float, float] | None:
     """From the rises around good states, which are what a chain must climb."""
-    if tuning.span:
-        start, end = map(estimate.within_range, tuning.span(good_states[0]))
-        return start, end
-    if isinstance(problem.space, Reals):
+    if callable(tuning.span):
+        return _within_range(tuning.span(good_states[0]))
+    if tuning.span or isinstance(problem.space, Reals):
         return None
     changes = estimate.sampled_changes(problem, tuning.move, seed, samples, good_states)
     rises = changes[changes > 0]
@@ -43,3 +44,7 @@ def refined_span(
         return None
     start, end = (estimate.temperature_for(rises, share) for share in tuning.acceptance)
     return start, end
+
+
+def _within_range(span: tuple[float, float]) -> tuple[float, float]:
+    return estimate.within_range(span[0]), estimate.within_range(span[1])
