@@ -13,6 +13,7 @@ from common import arguments, optima, table, timed
 from dwave.samplers import SimulatedAnnealingSampler
 
 from gpuanneal.dimod import AnnealingSampler
+from gpuanneal.dimod.models import as_problem
 
 OURS, NEAL, JIJ = AnnealingSampler(), SimulatedAnnealingSampler(), openjij.SASampler()
 
@@ -71,22 +72,27 @@ def time_to_solution(sample, bqm, best, batch, seconds):
 
 
 def solution_rows(data, seconds):
-    def ours(bqm, **options):
+    """The peers run at their defaults. We run at neal's, and at the temperatures of `solve`."""
+
+    def at_defaults(bqm, **options):
         return OURS.sample(bqm, threads=1, **options)
 
     for name in ("G1", "G11", "G43", "bqp500-1"):
         bqm, best = model(data, name)
-        ours(bqm, num_reads=512, num_sweeps=1)
-        times = [
-            time_to_solution(sample, bqm, best, batch, share * seconds)
-            for sample, batch, share in (
-                (ours, 512, 0.25),
-                (NEAL.sample, 32, 1),
-                (JIJ.sample, 32, 1),
+        problem, unit = as_problem(bqm)
+        span = problem.tuning().span
+
+        def tuned(bqm, num_reads, num_sweeps, span=span, unit=unit):
+            betas = 1 / (unit * np.linspace(*span, num_sweeps))
+            return at_defaults(
+                bqm, num_reads=num_reads, beta_schedule_type="custom", beta_schedule=betas
             )
-        ]
-        shown = [f"{t:.3g} ({s} sweeps, {h} hits)" if h else "not reached" for t, s, h in times]
-        yield name, *shown, f"{min(times[1][0], times[2][0]) / times[0][0]:.0f}"
+
+        at_defaults(bqm, num_reads=512, num_sweeps=1)
+        ours = [time_to_solution(s, bqm, best, 512, seconds / 4) for s in (tuned, at_defaults)]
+        peers = [time_to_solution(s.sample, bqm, best, 32, seconds) for s in (NEAL, JIJ)]
+        shown = [f"{t:.3g} ({s}, {h})" if h else "not reached" for t, s, h in ours + peers]
+        yield name, *shown, *(f"{min(peers)[0] / time[0]:.0f}" for time in ours)
 
 
 def small_call_milliseconds():
@@ -103,5 +109,7 @@ if __name__ == "__main__":
     table((*header, "mean energy", "dwave-samplers"), speed_rows(options.data, options.rounds))
     print(f"One read of 20 variables: {small_call_milliseconds():.1f} ms\n")
     if options.seconds:
-        header = ("model", "seconds to the best known, 99%", "dwave-samplers", "OpenJij", "ratio")
-        table(header, solution_rows(options.data, options.seconds))
+        print("Seconds to the best known with 99% confidence (sweeps, hits):\n")
+        header = ("model", "tuned", "neal's defaults", "dwave-samplers", "OpenJij")
+        rows = solution_rows(options.data, options.seconds)
+        table((*header, "ratio, tuned", "ratio, defaults"), rows)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from gpuanneal import backends, checks
 from gpuanneal.cooperation import Cooperation
-from gpuanneal.driver.estimate import temperature_range
+from gpuanneal.driver.estimate import Probe
 from gpuanneal.driver.execute import execute
 from gpuanneal.driver.plan import MOST_CHAINS, Plan, checked_initial, checked_problem, checked_seed
 from gpuanneal.driver.progress import Progress
@@ -75,7 +75,8 @@ def anneal(
     checks.instance("move", move, Move, "one from ga.moves").check(problem)
     if restarts is not None:
         checks.instance("restarts", restarts, Restarts, "a plan from ga.restarts")
-    estimate = functools.cache(functools.partial(temperature_range, problem, move, seed))
+    engine = backends.choose(backend, threads, problem)
+    estimate = functools.cache(Probe(problem, move, seed, engine).temperature_range)
     if cooperation is not None:
         checks.instance("cooperation", cooperation, Cooperation, "one from ga.cooperation")
         schedule = cooperation.default_schedule(estimate) if schedule is None else schedule
@@ -85,8 +86,6 @@ def anneal(
         cooperation = cooperation.completed(estimate, chains)
     schedule = schedule.completed(estimate)
     plan = Plan(problem, chains, steps, seed, schedule, move, initial, restarts, cooperation)
-
-    engine = backends.choose(backend, threads, problem)
     with watch.watching(engine, progress, chains * steps):
         outcome = execute(plan, engine, watch)
     return result_of(plan, outcome, watch, engine.name, seed)

@@ -43,6 +43,8 @@ class Batch(ABC):
     acceptances: DeviceArray
     # The schedule's memory, of shape (slots, chains).
     memory: DeviceArray
+    # A count of steps that is sure to be quick, before any were timed.
+    safe_steps = 1
 
     @abstractmethod
     def start(self, streams: Streams, memory: Array, states: Array | None) -> None:
@@ -88,3 +90,7 @@ class Backend(ABC):
 
     def to_host(self, array: DeviceArray) -> Array:
         return np.array(array)
+
+    def price(self, problem: Problem, states: Array) -> Array:
+        """Prices host states in full, outside any run."""
+        return problem.price_in_blocks(states)

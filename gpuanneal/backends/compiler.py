@@ -101,18 +101,19 @@ class Compiler:
 
 def find_compiler() -> Compiler:
     """A compiler that is known to work, so that "auto" can still choose another backend."""
-    return _probed(_first_on_path())
+    return _probed(*(os.environ.get(name, "") for name in ("CXX", "PATH", CACHE_VARIABLE)))
 
 
 @functools.cache
-def _probed(compiler: Compiler) -> Compiler:
+def _probed(cxx: str, search_path: str, cache: str) -> Compiler:
+    """Searches once for each setting of the variables that matter."""
+    compiler = _first_on_path(shlex.split(cxx))
     if not compiler.load(_PROBE).is_gcc():
         return compiler
     return replace(compiler, command=(*compiler.command, *_GCC_FLAGS))
 
 
-def _first_on_path() -> Compiler:
-    asked = shlex.split(os.environ.get("CXX", ""))
+def _first_on_path(asked: list[str]) -> Compiler:
     for name, *options in [asked] if asked else [["g++"], ["clang++"], ["c++"]]:
         if path := shutil.which(name):
             status = os.stat(path)

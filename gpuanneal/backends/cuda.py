@@ -12,6 +12,7 @@ from gpuanneal.backends.compiled import CompiledBackend, Launch
 from gpuanneal.backends.program import Program
 from gpuanneal.errors import BackendUnavailableError
 from gpuanneal.problems import Problem
+from gpuanneal.problems.array_cost import checked_prices
 from gpuanneal.rng import Streams
 
 # No contraction: every operation rounds as it does in NumPy.
@@ -104,6 +105,13 @@ class CudaBackend(CompiledBackend):
 
     def to_host(self, array: DeviceArray) -> Array:
         return np.asarray(array.get())
+
+    def price(self, problem: Problem, states: Array) -> Array:
+        if problem.array_cost is None:
+            return super().price(problem, states)
+        # The user's function may take nothing but CuPy arrays.
+        prices = problem.array_cost.bound_to(self.xp)(self.xp.asarray(states))
+        return checked_prices(self.to_host(prices), states)
 
     def argument(self, value: Any) -> Any:
         return value

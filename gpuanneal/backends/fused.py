@@ -16,6 +16,7 @@ class FusedBatch(KernelBatch):
         assert problem is not None and isinstance(work.problem, BuiltIn)
         parts = {"problem": problem, "schedule": work.schedule.kernel()}
         self._bind(work.problem.cost_type, parts, problem.loop, entries=("advance",))
+        self.safe_steps = 1 + 2**23 // (chains * (64 + work.problem.pricing_width()))
 
     def _price_states(self) -> None:
         self._launch_upkeep("price_states")

@@ -18,16 +18,22 @@ def usable_cores() -> int:
 
 def usable_memory() -> int:
     """The most bytes that this process could have."""
+    with contextlib.suppress(ImportError):
+        import resource
+
+        if (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) > 0:
+            return min(limit, _installed_memory())
+    return _installed_memory()
+
+
+@functools.cache
+def _installed_memory() -> int:
     limits = [2**47]
     with contextlib.suppress(AttributeError, OSError, ValueError):
         limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
     for name in ("memory.max", "memory/memory.limit_in_bytes"):
         with contextlib.suppress(OSError, ValueError):
             limits.append(int(Path("/sys/fs/cgroup", name).read_text()))
-    with contextlib.suppress(ImportError):
-        import resource
-
-        limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
     return min(limit for limit in limits if limit > 0)
 
 

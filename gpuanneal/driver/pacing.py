@@ -25,9 +25,9 @@ def marks(steps: int, size: int, spacing: int | None) -> Iterator[int]:
 class Pacer:
     """Sizes chunks from the measured rate."""
 
-    def __init__(self) -> None:
+    def __init__(self, safe_steps: int) -> None:
         self._seconds_per_step = 0.0
-        self._longest = 1
+        self._longest = safe_steps
 
     def steps(self, wanted: int, seconds_left: float) -> int:
         count = min(wanted, self._longest)

@@ -29,11 +29,11 @@ class Outcome:
 class Run:
     def __init__(self, plan: Plan, backend: Backend, watch: Watch, chains: range) -> None:
         self._plan, self._backend, self._watch, self._chains = plan, backend, watch, chains
-        self._pacer = Pacer()
         self.step = 0
         whole = plan.restarts.cohorts(plan.chains) if plan.restarts else [chains]
         parts = (_overlap(cohort, chains) for cohort in whole)
         self._cohorts = [Cohort(plan, backend, part) for part in parts if part]
+        self._pacer = Pacer(min(cohort.batch.safe_steps for cohort in self._cohorts))
 
     def advance_to(self, mark: int, deadline: float) -> bool:
         """Steps up to a mark, and says whether it got there."""

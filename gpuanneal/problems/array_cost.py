@@ -53,11 +53,14 @@ class ArrayCost:
         return price
 
     def price_on_host(self, states: Array) -> Array:
-        prices = self.bound_to(np)(states.copy())
-        bad = costs.unusable(prices)
-        if bad.any():
-            refuse_price(prices[bad.argmax()], states[bad.argmax()])
-        return np.array(prices, costs.wide(prices.dtype))
+        return checked_prices(self.bound_to(np)(states.copy()), states)
+
+
+def checked_prices(prices: Array, states: Array) -> Array:
+    bad = costs.unusable(prices)
+    if bad.any():
+        refuse_price(prices[bad.argmax()], states[bad.argmax()])
+    return np.array(prices, costs.wide(prices.dtype))
 
 
 def check_same_kind(prices: DeviceArray, held_as: DType) -> None:

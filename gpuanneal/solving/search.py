@@ -10,7 +10,7 @@ from gpuanneal.arrays import Array
 from gpuanneal.backends import Backend
 from gpuanneal.backends.machine import usable_memory
 from gpuanneal.cooperation import PopulationAnnealing
-from gpuanneal.driver.estimate import sample_count
+from gpuanneal.driver.estimate import SAMPLES, Probe
 from gpuanneal.driver.execute import execute
 from gpuanneal.driver.plan import Plan
 from gpuanneal.driver.watch import Watch
@@ -26,6 +26,7 @@ _GROWTH = 16
 # A stage outlasts its resampling and its report many times over.
 _STAGE_SECONDS, _MOST_STAGES = 0.012, 500
 _MOST_SAMPLES = 4096
+_POPULATION = PopulationAnnealing()
 # Spaces this small are priced whole: those with a kernel, and those with a user's cost.
 _ENUMERATED, _ENUMERATED_BY_USER = 2**13, 2**8
 
@@ -44,17 +45,10 @@ class Search:
         self._problem, self._backend, self._watch = problem, backend, watch
         self._steps, self._chains = steps, chains
         self._tuning = problem.tuning()
-        self._plan = Plan(
-            problem,
-            1,
-            0,
-            seed,
-            Constant(1.0),
-            self._tuning.move,
-            initial,
-            None,
-            PopulationAnnealing(),
-        )
+        move = self._tuning.move
+        # Each round fills in its own chains, steps, seed and schedule.
+        self._plan = Plan(problem, 1, 0, seed, Constant(1), move, initial, cooperation=_POPULATION)
+        self._probe = Probe(problem, move, seed, backend)
         self._rounds, self._seconds_per_state = 0, 0.0
         if steps is not None:
             self._chains = chains or CHAINS_FOR_STEPS
@@ -79,26 +73,29 @@ class Search:
 
     def _by_steps(self, steps: int) -> Finished:
         chains, pilot_steps = self._chains or 1, int(_PILOT_SHARE * steps)
-        samples = sample_count(self._problem, min(_MOST_SAMPLES, max(64, steps * chains // 100)))
-        span = self._first_span(samples // 8)
+        samples = min(_MOST_SAMPLES, max(64, steps * chains // 100))
+        span = temperatures.first_span(self._probe, self._tuning, samples // 8)
         pilot = self._round(chains, span, _PILOT_STAGES).run_steps(pilot_steps)
         if self._watch.reason:
             return pilot
-        span = self._refined_span(samples, pilot) or span
+        span = temperatures.refined_span(self._probe, self._tuning, samples, pilot.outcome) or span
         stages = min(200, max(_PILOT_STAGES, steps // max(100, 2 * self._problem.space.size)))
         return _better(pilot, self._round(chains, span, stages).run_steps(steps - pilot_steps))
 
     def _by_clock(self) -> Finished:
         watch = self._watch
-        span = self._first_span(self._affordable_samples())
+        self._seconds_per_state = self._time_the_cost()
+        affordable = int(min(SAMPLES, 0.05 * watch.time_limit / max(self._seconds_per_state, 1e-9)))
+        span = temperatures.first_span(self._probe, self._tuning, affordable)
         seconds = min(_PILOT_SHARE * watch.time_limit, _LONGEST_PILOT)
         first = self._round(self._chains or self._narrowest(), span, _PILOT_STAGES)
         best = last = first.run_until(min(watch.time_limit, watch.seconds() + seconds))
         del first
         if not watch.reason:
-            priced = int(watch.evaluations / 4) if self._problem.array_cost else _MOST_SAMPLES
-            samples = sample_count(self._problem, max(8, min(_MOST_SAMPLES, priced)))
-            span = self._refined_span(samples, best) or span
+            samples = min(_MOST_SAMPLES, watch.evaluations // 4)
+            span = (
+                temperatures.refined_span(self._probe, self._tuning, samples, best.outcome) or span
+            )
         for deadline in _deadlines(watch.seconds(), watch.time_limit, seconds):
             seconds = deadline - watch.seconds()
             if watch.reason or seconds <= 2 * last.overhead_per_chain * last.plan.chains:
@@ -109,19 +106,20 @@ class Search:
             best = _better(best, last)
         return best
 
-    def _affordable_samples(self) -> int:
-        """A user's cost may be slow, so it is timed on two states first."""
-        samples = sample_count(self._problem)
+    def _time_the_cost(self) -> float:
+        """The seconds that one more state adds to a call of a user's cost, which may be slow."""
         if self._problem.array_cost is None:
-            return samples
-        states, began = (
-            self._problem.space.draw(rng.Streams.seeded(0, range(2))),
-            self._watch.seconds(),
-        )
-        self._problem.price(states)
-        self._seconds_per_state = (self._watch.seconds() - began) / 2
-        affordable = 0.05 * self._watch.time_limit / max(self._seconds_per_state, 1e-9)
-        return int(min(samples, max(8, affordable)))
+            return 0
+        states = self._problem.space.draw(rng.Streams.seeded(0, range(10)))
+
+        def seconds(count: int) -> float:
+            began = self._watch.seconds()
+            self._backend.price(self._problem, states[:count])
+            return self._watch.seconds() - began
+
+        seconds(1)  # a first call may import or compile
+        few = seconds(2)
+        return few / 2 if few > 0.01 * self._watch.time_limit else max(0, seconds(10) - few) / 8
 
     def _narrowest(self) -> int:
         """Enough chains to fill the backend, unless a slow cost would leave them no steps."""
@@ -150,17 +148,6 @@ class Search:
         ):
             chains //= 2
         return chains
-
-    def _first_span(self, samples: int) -> tuple[float, float]:
-        return temperatures.first_span(
-            self._problem, self._tuning, self._plan.seed, max(8, samples)
-        )
-
-    def _refined_span(self, samples: int, pilot: Finished) -> tuple[float, float] | None:
-        good = pilot.outcome.states[np.argsort(pilot.outcome.costs, kind="stable")[:16]]
-        return temperatures.refined_span(
-            self._problem, self._tuning, self._plan.seed, samples, good
-        )
 
     def _round(self, chains: int, span: tuple[float, float], stages: int) -> Round:
         self._rounds += 1

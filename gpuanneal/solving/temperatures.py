@@ -4,6 +4,7 @@ import numpy as np
 
 from gpuanneal.arrays import Array
 from gpuanneal.driver import estimate
+from gpuanneal.driver.run import Outcome
 from gpuanneal.problems import Problem
 from gpuanneal.problems.tuning import Tuning
 from gpuanneal.spaces import Reals
@@ -22,23 +23,24 @@ def cooling(problem: Problem, tuning: Tuning, span: tuple[float, float], stages:
     return np.concatenate([start * main, end * np.geomspace(1, fall, quench + 1)[1:]])
 
 
-def first_span(problem: Problem, tuning: Tuning, seed: int, samples: int) -> tuple[float, float]:
+def first_span(probe: estimate.Probe, tuning: Tuning, samples: int) -> tuple[float, float]:
     """From moves between random states."""
     if isinstance(tuning.span, tuple):
         return _within_range(tuning.span)
-    start, end = estimate.temperature_range(problem, tuning.move, seed, samples)
-    return start, start * 1e-3 if isinstance(problem.space, Reals) else end / 4
+    start, end = probe.temperature_range(samples)
+    return start, start * 1e-3 if isinstance(probe.problem.space, Reals) else end / 4
 
 
 def refined_span(
-    problem: Problem, tuning: Tuning, seed: int, samples: int, good_states: Array
+    probe: estimate.Probe, tuning: Tuning, samples: int, pilot: Outcome
 ) -> tuple[float, float] | None:
     """From the rises around good states, which are what a chain must climb."""
+    good_states = pilot.states[np.argsort(pilot.costs, kind="stable")[:16]]
     if callable(tuning.span):
         return _within_range(tuning.span(good_states[0]))
-    if tuning.span or isinstance(problem.space, Reals):
+    if tuning.span or isinstance(probe.problem.space, Reals):
         return None
-    changes = estimate.sampled_changes(problem, tuning.move, seed, samples, good_states)
+    changes = probe.changes(samples, good_states)
     rises = changes[changes > 0]
     if len(rises) < 4:
         return None

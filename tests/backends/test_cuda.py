@@ -90,3 +90,11 @@ def test_the_stand_in_refuses_what_cupy_refuses(emulated):
         cell[:] = np.zeros(1, np.int32)
     with pytest.raises(RuntimeError):
         put((1,), (2048,), (cell, np.int32(7)))
+
+
+def test_a_cost_that_takes_only_cupy_arrays(emulated):
+    weights = fake_cupy.arange(30)
+    problem = ga.Problem(ga.Bits(30), lambda x: (x * weights).sum(axis=1))
+    schedule = ga.schedules.LinearAdditive()
+    assert ga.anneal(problem, chains=4, steps=2000, seed=1, schedule=schedule).best_cost == 0
+    assert ga.solve(problem, time_limit=0.2).backend == "cuda"
