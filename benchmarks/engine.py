@@ -2,6 +2,7 @@
 
 import statistics
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 
 import simanneal_peers as peers
 from common import arguments, in_new_process, optima, table, timed
@@ -22,7 +23,7 @@ def against_peer(name, problem, peer, target, rounds, **settings):
         for _ in range(rounds)
     ]
     ours, theirs = map(statistics.median, zip(*pairs, strict=True))
-    return name, f"{ours / 1e6:.1f}", f"{theirs / 1e6:.3f}", f"{ours / theirs:.0f}", target
+    return name, f"{ours / 1e6:.1f}", f"{theirs / 1e6:.3f}", f"{ours / theirs:.1f}", target
 
 
 def speed_rows(jobs, rounds):
@@ -52,12 +53,19 @@ def seconds_for(setup, statement, **environment):
 
 
 def other_rows(path, jobs, rounds):
-    def seconds(threads):
-        settings = {"chains": 1024, "steps": 20_000, "backend": "native", "progress": False}
+    def seconds(threads, chains=4096):
+        settings = {"chains": chains, "steps": 10_000, "backend": "native", "progress": False}
         return timed(lambda: ga.anneal(jobs, threads=threads, **settings))[0]
 
-    ratio = statistics.median(seconds(1) / seconds(2) for _ in range(rounds))
-    yield "2 threads against 1, wt_sds_41", f"{ratio:.2f} ×", "≥ 1.8 ×"
+    def side_by_side():
+        """Two runs that never wait for each other show what the second core is worth."""
+        with ThreadPoolExecutor(2) as pool:
+            return statistics.harmonic_mean(list(pool.map(seconds, (1, 1), (2048, 2048))))
+
+    times = [(seconds(1), seconds(2), side_by_side()) for _ in range(rounds)]
+    threaded, apart = (statistics.median(row[0] / row[k] for row in times) for k in (1, 2))
+    yield "2 threads against 1, wt_sds_41", f"{threaded:.2f} ×", "≥ 1.8 ×"
+    yield "two separate runs against one: the machine's limit", f"{apart:.2f} ×", ""
     for steps in (100, 1000):
         name = f"peak memory, 10^6 chains of 64 bits, {steps} steps"
         yield name, f"{peak_megabytes(steps):.0f} MB", "< 1 GB"

@@ -34,11 +34,13 @@ def cooperation_rows(cases, steps):
     """Both sides get the moves and temperatures that `solve` chooses."""
     found = {"cooperating": [], "independent": []}
     for problem, _ in cases:
-        settings = ga.solve(problem, chains=1024, steps=steps, seed=1).settings
-        found["cooperating"].append(ga.anneal(problem, **settings).best_cost)
-        found["independent"].append(
-            ga.anneal(problem, **settings | {"cooperation": None}).best_cost
-        )
+        chosen = ga.solve(problem, chains=1024, steps=steps, seed=1).settings
+        # Spread over all the steps, also where `solve` stopped early at an optimum.
+        settings = chosen | {"steps": steps, "schedule": chosen["schedule"].levels, "target": 0}
+        for name, cooperation in (("cooperating", chosen["cooperation"]), ("independent", None)):
+            found[name].append(
+                ga.anneal(problem, **settings | {"cooperation": cooperation}).best_cost
+            )
     for name, costs in found.items():
         yield f"1024 {name} chains, {steps} steps", *gaps(costs, [best for _, best in cases])
 

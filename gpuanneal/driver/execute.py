@@ -34,7 +34,7 @@ def _run_through(run: Run, plan: Plan, watch: Watch, deadline: float) -> bool:
     run.advance_to(0, deadline)
     if plan.problem.space.count() == 1:
         watch.stop("optimal")
-    every_mark = marks(plan.steps, plan.problem.space.size, watch.spacing(plan.chains))
+    every_mark = marks(plan.steps, plan.chains, plan.problem.space.size, watch.spacing(plan.chains))
     return all(run.advance_to(mark, deadline) for mark in every_mark)
 
 

@@ -6,15 +6,17 @@ from collections.abc import Iterator
 _CHUNK_SECONDS = 0.1
 _LONGEST_CHUNK = 2**20
 _MARKS = 128
+_WORK_FOR_A_MARK = 2**22
 
 
-def marks(steps: int, size: int, spacing: int | None) -> Iterator[int]:
+def marks(steps: int, chains: int, size: int, spacing: int | None) -> Iterator[int]:
     """The steps at which the history is sampled and a target or patience is tested.
 
     They depend on the settings alone, so a run that stops at one is reproducible.
     """
-    # Every mark takes each state through the cache again, which a large one must earn back.
-    widest = max(steps // _MARKS, min(size, steps // 8))
+    # A mark idles all threads but one, and takes every state through the cache again.
+    worthwhile = max(min(_WORK_FOR_A_MARK // chains, steps // 40), min(size, steps // 8))
+    widest = max(steps // _MARKS, worthwhile)
     widest = max(16, min(widest, spacing or widest, 2**30))
     step = 0
     while step < steps:
