@@ -54,7 +54,7 @@ def seconds_for(setup, statement, **environment):
 
 def other_rows(path, jobs, rounds):
     def seconds(threads, chains=4096):
-        settings = {"chains": chains, "steps": 10_000, "backend": "native", "progress": False}
+        settings = {"chains": chains, "steps": 25_000, "backend": "native", "progress": False}
         return timed(lambda: ga.anneal(jobs, threads=threads, **settings))[0]
 
     def side_by_side():

@@ -38,7 +38,7 @@ def ceilings(costs: Array, thresholds: Array) -> Array:
     if costs.dtype.kind == "f":
         return np.asarray(costs + thresholds.astype(np.float64))
     cap = np.float32(2.0**62)
-    return np.asarray(costs + np.floor(np.clip(thresholds, -cap, cap)).astype(np.int64))
+    return np.asarray(costs + np.floor(thresholds.clip(-cap, cap)).astype(np.int64))
 
 
 def unusable(prices: Array) -> Array:

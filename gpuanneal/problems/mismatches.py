@@ -64,6 +64,11 @@ class Haystack(_Mismatches):
 
 
 def _row_sums(flags: Array) -> Array:
-    """Summing in the narrowest type is several times faster than count_nonzero along an axis."""
-    sums = np.einsum("ij->i", flags.view(np.uint8), dtype=np.min_scalar_type(flags.shape[1]))
+    """Several times faster than count_nonzero along an axis."""
+    size = flags.shape[1]
+    if size < 256 and size % 8 == 0 and size and flags.flags.c_contiguous:
+        # Short rows are mostly overhead, so add eight bytes at a time. No byte can carry.
+        words = flags.view(np.uint64) @ np.ones(size // 8, np.uint64)
+        return np.asarray(words * np.uint64(0x0101010101010101) >> np.uint64(56), np.int64)
+    sums = np.einsum("ij->i", flags.view(np.uint8), dtype=np.min_scalar_type(size))
     return np.asarray(sums, np.int64)

@@ -38,7 +38,7 @@ class ModifiedLam(Schedule):
         rates *= _f32(0.998)
         rates += _REWARDS.take(accepted)
         temperatures *= _FACTORS.take(rates > entry)
-        np.clip(temperatures, _f32(COLDEST), _f32(HOTTEST), out=temperatures)
+        temperatures.clip(_f32(COLDEST), _f32(HOTTEST), out=temperatures)
 
     def kernel(self) -> Kernel:
         return Kernel("schedules/modified_lam.cuh", "ModifiedLam")

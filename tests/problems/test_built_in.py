@@ -10,6 +10,7 @@ from gpuanneal.problems import BoundMax, Haystack, OneMax, PolynomialRoots, Weig
 def test_costs_worked_by_hand():
     assert OneMax(4).cost([[1, 0, 0, 1], [1, 1, 1, 1]]).tolist() == [2, 0]
     assert OneMax(300).cost(np.zeros(300)) == 300
+    assert OneMax(248).cost([np.ones(248), np.arange(248) % 4 > 0]).tolist() == [0, 62]
     assert BoundMax(3, 5).cost([5, 4, 0]) == 2
     assert Haystack(4).cost([0, 2, 1, 3]) == 2
     assert PolynomialRoots([-6, 1, 1]).cost([[2], [-3], [1]]).tolist() == [0, 0, 4]
