@@ -14,6 +14,7 @@ from dwave.samplers import SimulatedAnnealingSampler
 
 from gpuanneal.dimod import AnnealingSampler
 from gpuanneal.dimod.models import as_problem
+from gpuanneal.solving.temperatures import cooling
 
 OURS, NEAL, JIJ = AnnealingSampler(), SimulatedAnnealingSampler(), openjij.SASampler()
 
@@ -80,10 +81,10 @@ def solution_rows(data, seconds):
     for name in ("G1", "G11", "G43", "bqp500-1"):
         bqm, best = model(data, name)
         problem, unit = as_problem(bqm)
-        span = problem.tuning().span
+        tuning = problem.tuning()
 
-        def tuned(bqm, num_reads, num_sweeps, span=span, unit=unit):
-            betas = 1 / (unit * np.linspace(*span, num_sweeps))
+        def tuned(bqm, num_reads, num_sweeps, problem=problem, tuning=tuning, unit=unit):
+            betas = 1 / (unit * cooling(problem, tuning, tuning.span, num_sweeps))
             return at_defaults(
                 bqm, num_reads=num_reads, beta_schedule_type="custom", beta_schedule=betas
             )
