@@ -12,6 +12,9 @@ from typing import Any
 
 from gpuanneal.backends.machine import processor, usable_cores
 
+# An expression for `in_new_process`. Unlike ru_maxrss, it leaves out what the parent held.
+PEAK_MEGABYTES = "int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) / 1024"
+
 
 def arguments(description: str | None, **defaults: Any) -> argparse.Namespace:
     """Parses `--data`, and one option for each keyword."""
@@ -40,10 +43,16 @@ def timed(call: Callable[[], Any]) -> tuple[float, Any]:
     return time.perf_counter() - began, value
 
 
+def gap(found: Any, best: float) -> Any:
+    """In percent; where the best is 0, the difference."""
+    return 100 * abs(found / best - 1) if best else abs(found)
+
+
 def in_new_process(code, **environment):
-    """Runs code that prints one number."""
+    """Runs code that prints one number, or several."""
     command, environment = [sys.executable, "-c", code], {**os.environ, **environment}
-    return float(subprocess.check_output(command, env=environment))
+    numbers = [float(word) for word in subprocess.check_output(command, env=environment).split()]
+    return numbers if len(numbers) > 1 else numbers[0]
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

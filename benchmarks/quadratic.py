@@ -2,17 +2,17 @@
 
 import statistics
 
-from common import arguments, in_new_process, optima, table
+from common import PEAK_MEGABYTES, arguments, in_new_process, optima, table
 
 import gpuanneal as ga
 
-MILLION = """
-import resource, numpy as np, scipy.sparse, gpuanneal as ga
+MILLION = f"""
+import numpy as np, scipy.sparse, gpuanneal as ga
 n = 10**6
 draw = np.random.default_rng(1).integers
 J = scipy.sparse.coo_array((2 * draw(0, 2, 3 * n) - 1, draw(0, n, (2, 3 * n))), (n, n))
 ga.anneal(ga.problems.Ising(None, J), chains=64, steps=10 * n, backend="native")
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+print({PEAK_MEGABYTES})
 """
 
 

@@ -80,7 +80,7 @@ def anneal(
     if cooperation is not None:
         checks.instance("cooperation", cooperation, Cooperation, "one from ga.cooperation")
         schedule = cooperation.default_schedule(estimate) if schedule is None else schedule
-    schedule = _as_schedule(schedule)
+    schedule = _as_schedule(schedule).for_problem(problem, steps)
     if cooperation is not None:
         _check_shared_clock(cooperation, schedule, restarts, chains)
         cooperation = cooperation.completed(estimate, chains)

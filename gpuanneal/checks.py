@@ -2,6 +2,8 @@
 
 import math
 import numbers
+from collections import Counter
+from collections.abc import Hashable, Iterable
 from typing import Any, TypeVar
 
 import numpy as np
@@ -88,3 +90,23 @@ def finite_array(name: str, values: Any, ndim: int | None = None) -> Array:
     elif array.dtype == np.uint64:
         entries(name, array, array > np.uint64(2**63 - 1), "too large for 64 bits with a sign")
     return array.astype(np.int64)
+
+
+def square(name: str, array: Array) -> Array:
+    if array.ndim != 2 or array.shape[0] != array.shape[1] or not array.size:
+        raise ValueError(f"{name} must be a square matrix, not of shape {array.shape}")
+    return array
+
+
+def names(given: Any, count: int) -> tuple[Hashable, ...] | None:
+    """One distinct name for each of `count` things, or None."""
+    if given is None:
+        return None
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise TypeError(f"names must be a list, not {given!r}")
+    listed = tuple(given.tolist() if isinstance(given, np.ndarray) else given)
+    if len(listed) != count:
+        raise ValueError(f"names must hold {count} names, not {len(listed)}")
+    if len(set(listed)) < count:
+        raise ValueError(f"names holds {Counter(listed).most_common(1)[0][0]!r} more than once")
+    return listed

@@ -13,3 +13,8 @@ def require(module: str, purpose: str) -> Any:
             f"{purpose} needs {package}, which cannot be imported ({error}). "
             f"Install it with: pip install {package}"
         ) from None
+
+
+def preload(module: str) -> None:
+    """Imports now what a search will need, so that no time limit has to count it."""
+    importlib.import_module(module)

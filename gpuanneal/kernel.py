@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gpuanneal.arrays import Array, DType
+from gpuanneal.arrays import DType
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,8 @@ class Kernel:
 
     header: str
     type_name: str
-    fields: Mapping[str, Array | np.generic | Kernel] = field(default_factory=dict)
+    # Arrays, NumPy scalars and further kernels.
+    fields: Mapping[str, Any] = field(default_factory=dict)
 
     def headers(self) -> Iterator[str]:
         yield self.header
@@ -47,6 +48,8 @@ class ProblemKernel(Kernel):
     scratch_size: int = 0
     # For a loop that needs a group's chains interleaved, the most lanes that it can use well.
     interleaved_lanes: int = 0
+    # For the general loop, the most chains whose caches should share a core.
+    lanes: int = 32
     loop: Kernel = field(default_factory=lambda: Kernel("step.cuh", "StepLoop"))
 
 

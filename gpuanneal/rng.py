@@ -105,6 +105,11 @@ class Streams:
         high = self.next()
         return scale_below(high, self.next(), bound)
 
+    def shuffles(self, size: int) -> Array:
+        """A random order of `size` items from each stream, without a loop over the items."""
+        keys = self.next().astype(np.uint64) << _32 | self.next()
+        return np.asarray(splitmix(keys[:, None], np.arange(1, size + 1)).argsort(axis=1))
+
     def gaussian(self) -> Array:
         radius_words = self.next()
         return gaussian(radius_words, self.next())

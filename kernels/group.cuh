@@ -43,13 +43,14 @@ struct Group {
   }
 
   GA_FN void settle(const Schedule& schedule, f32 entry, int lane, bool accepted, Cost candidate) {
-    schedule.adapt(memory(lane), entry, accepted, Real(candidate - cost[lane]));
+    const Real change = Real(candidate - cost[lane]);
     cost[lane] = accepted ? candidate : cost[lane];
+    schedule.adapt(memory(lane), entry, accepted, change, Real(cost[lane]));
   }
 
   GA_FN void keep_records(int lane, bool accepted) {
     acceptances[lane] += accepted;
-    best[lane] = lesser(cost[lane], best[lane]);
+    if (!Job::Problem::RELAXED) best[lane] = lesser(cost[lane], best[lane]);
   }
 
   GA_FN void load(const Job& job, int first, int count) {

@@ -63,15 +63,27 @@ struct Job {
   }
 
   GA_FN void save_if_best(int chain) const {
-    if (chains.costs[chain] == chains.best_costs[chain])
+    if (!Problem::RELAXED && chains.costs[chain] == chains.best_costs[chain])
       chains.save_best(chains[chain], chains.journal_lengths[chain]);
+  }
+
+  // A relaxed problem's energy says nothing of its best, so that is saved at once.
+  template <class Chain>
+  GA_FN void save_if_better(const Chain& chain, Cost& best, u32& journal_length) const {
+    const Cost cost = problem.true_cost(chain);
+    if (!((cost < best) & problem.admits(chain))) return;
+    best = cost;
+    chains.save_best(chain, journal_length);
   }
 
   // Records that the chain's whole state was replaced.
   GA_FN void land(int chain, Cost cost) const {
     chains.costs[chain] = cost;
-    chains.best_costs[chain] = lesser(cost, chains.best_costs[chain]);
     chains.journal_lengths[chain] = chains.full_journal();
+    if constexpr (Problem::RELAXED)
+      save_if_better(chains[chain], chains.best_costs[chain], chains.journal_lengths[chain]);
+    else
+      chains.best_costs[chain] = lesser(cost, chains.best_costs[chain]);
   }
 };
 

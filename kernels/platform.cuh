@@ -4,6 +4,7 @@
 
 #ifdef __CUDACC__
 #define GA_FN __device__ __forceinline__
+#define GA_SELDOM __device__ __forceinline__
 #define GA_DISJOINT
 #define GA_INDEPENDENT
 #define GA_UNROLL _Pragma("unroll")
@@ -18,6 +19,11 @@
 // GCC would unroll a short loop before its vectoriser sees it.
 #define GA_INDEPENDENT _Pragma("GCC ivdep") _Pragma("GCC unroll 1")
 #define GA_UNROLL _Pragma("GCC unroll 32")
+#endif
+
+#ifndef __CUDACC__
+// For a function that is large and seldom runs.
+#define GA_SELDOM __attribute__((noinline))
 #endif
 
 // A loop over the lanes whose body is free of branches, so that it becomes SIMD code.

@@ -38,7 +38,7 @@ struct Deferred {
   GA_FN f32 threshold(Column<Real> memory, f32 entry, f32 noise, Cost cost, Cost best) const {
     return inner.threshold(memory, entry, noise, cost, best);
   }
-  GA_FN void adapt(Column<Real> memory, f32, bool accepted, Real change) const {
+  GA_FN void adapt(Column<Real> memory, f32, bool accepted, Real change, Real) const {
     memory[ACCEPTED] = accepted;
     memory[CHANGE] = change;
   }
@@ -71,7 +71,7 @@ struct Staged : Fused {
     GA_EACH_LANE(lane) {
       const auto memory = group.memory(lane);
       this->schedule.inner.adapt(memory, entry, memory[Schedule::ACCEPTED] != 0,
-                                 memory[Schedule::CHANGE]);
+                                 memory[Schedule::CHANGE], typename Schedule::Real(group.cost[lane]));
     }
     group.store(*this, first, count);
   }

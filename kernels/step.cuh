@@ -56,13 +56,17 @@ GA_FN void take_step(const Job& job, const Move& move, Group<Job>& group, int fi
     group.settle(job.schedule, entry, lane, passes, candidate[lane]);
     group.keep_records(lane, passes);
   }
-  each_flagged(leaves_best, count, [&](int lane) {
-    job.chains.save_best(job.chains[first + lane], group.journal_length[lane]);
-  });
+  if constexpr (!Job::Problem::RELAXED) {
+    each_flagged(leaves_best, count, [&](int lane) {
+      job.chains.save_best(job.chains[first + lane], group.journal_length[lane]);
+    });
+  }
   each_flagged(accepted, count, [&](int lane) {
     const auto chain = job.chains[first + lane];
     job.chains.note(chain, edits[lane], group.journal_length[lane]);
     job.problem.apply(chain, edits[lane]);
+    if constexpr (Job::Problem::RELAXED)
+      job.save_if_better(chain, group.best[lane], group.journal_length[lane]);
   });
   if constexpr (Move::LEARNS) {
     GA_EACH_CHAIN(lane, count)

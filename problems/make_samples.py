@@ -29,7 +29,38 @@ def gset(vertices: int, edges: int) -> list[str]:
     return [f"{vertices} {edges}", *(f"{i} {j} 1" for i, j in chosen)]
 
 
-SAMPLES = {"jobs20.instance": weighted_tardiness(20), "graph100.txt": gset(100, 300)}
+def tsplib(cities: int) -> list[str]:
+    draw = random.Random(1).randint
+    head = [
+        "TYPE : TSP",
+        f"DIMENSION : {cities}",
+        "EDGE_WEIGHT_TYPE : EUC_2D",
+        "NODE_COORD_SECTION",
+    ]
+    return [*head, *(f"{k + 1} {draw(0, 999)} {draw(0, 999)}" for k in range(cities)), "EOF"]
+
+
+def qaplib(rows: int, columns: int) -> list[str]:
+    draw, places = random.Random(1).randint, [divmod(k, columns) for k in range(rows * columns)]
+    flows = [" ".join(str(draw(0, 9) * (a != b)) for b in places) for a in places]
+    walks = [" ".join(str(abs(x - u) + abs(y - v)) for u, v in places) for x, y in places]
+    return [str(len(places)), "", *flows, "", *walks]
+
+
+def metis(rows: int, columns: int) -> list[str]:
+    cells = {divmod(k, columns): k + 1 for k in range(rows * columns)}
+    around = [((x - 1, y), (x, y - 1), (x, y + 1), (x + 1, y)) for x, y in cells]
+    lists = [" ".join(str(cells[cell]) for cell in near if cell in cells) for near in around]
+    return [f"{len(cells)} {2 * len(cells) - rows - columns}", *lists]
+
+
+SAMPLES = {
+    "jobs20.instance": weighted_tardiness(20),
+    "graph100.txt": gset(100, 300),
+    "cities60.tsp": tsplib(60),
+    "plant12.dat": qaplib(3, 4),
+    "grid48.graph": metis(6, 8),
+}
 
 if __name__ == "__main__":
     for name, lines in SAMPLES.items():

@@ -1,6 +1,7 @@
 """One seed gives one result, on every backend, thread count and chunk size."""
 
 import inspect
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,17 +9,20 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gpuanneal as ga
-from gpuanneal.backends import Work, open_backend
+from gpuanneal.backends import open_backend
+from gpuanneal.backends.base import running_costs
+from gpuanneal.driver.cohort import Cohort
 from gpuanneal.driver.pacing import Pacer
-from gpuanneal.rng import Streams
+from gpuanneal.driver.plan import Plan
 from tests.support import assert_same_run
-from tests.support.cases import MOVES, PAIRS, PROBLEMS, SCHEDULES, name_of, tardiness
+from tests.support.cases import MOVES, PAIRS, PROBLEMS, SCHEDULES, name_of, schedules_for, tardiness
 
 
 @pytest.mark.parametrize(("name", "move"), PAIRS, ids=name_of)
 def test_kernels_equal_numpy(compiled, name, move):
-    for schedule in SCHEDULES:
-        settings = {"chains": 37, "steps": 110, "seed": 5, "move": move, "schedule": schedule}
+    chains = 37 if max(move.effort, PROBLEMS[name].effort) == 1 else 3
+    for schedule in schedules_for(name, move):
+        settings = {"chains": chains, "steps": 110, "seed": 5, "move": move, "schedule": schedule}
         expected = ga.anneal(PROBLEMS[name], backend="numpy", **settings)
         result = ga.anneal(PROBLEMS[name], backend=compiled, **settings)
         assert result.backend == compiled
@@ -36,7 +40,7 @@ def test_the_lists_are_complete(module, listed):
     assert concrete == {type(thing) for thing in listed}
 
 
-@pytest.mark.parametrize("name", ["OneMax", "Haystack", "WeightedTardiness", "Ising"])
+@pytest.mark.parametrize("name", ["OneMax", "Haystack", "WeightedTardiness", "Ising", "Bisection"])
 def test_long_runs_agree(compiled, name):
     """Long enough for journals to overflow and for chains to come back to their best."""
     settings = {"chains": 8, "steps": 6000, "seed": 2}
@@ -82,12 +86,15 @@ def test_a_chain_is_the_same_in_any_company(backend):
 @pytest.mark.parametrize(("name", "move"), PAIRS, ids=name_of)
 @given(steps=st.integers(0, 300), chains=st.integers(1, 40), seed=st.integers(0, 2**64 - 1))
 def test_running_cost_equals_a_recount(native, name, move, steps, chains, seed):
-    problem, schedule = PROBLEMS[name], ga.schedules.ModifiedLam()
-    batch = open_backend(native).batch(Work(problem, move, schedule), chains)
-    every = range(chains)
-    batch.start(Streams.seeded(seed, every), schedule.initial_memory(every, 300), None)
-    batch.advance(0, schedule.table(0, steps, 300))
-    # `cost` refuses a state that is outside the space.
-    np.testing.assert_allclose(batch.costs, problem.cost(batch.states()), rtol=1e-13)
+    problem = PROBLEMS[name]
+    plan = Plan(problem, chains, 300, seed, schedules_for(name, move)[0], move)
+    plan = replace(plan, schedule=plan.schedule.for_problem(problem, 300))
+    cohort, step = Cohort(plan, open_backend(native), range(chains)), 0
+    while step < steps:
+        until = min(steps, cohort.prepare(step, None))
+        cohort.advance(step, until - step)
+        step = until
+    batch, states = cohort.batch, problem.space.checked("states", cohort.batch.states())
+    np.testing.assert_allclose(batch.costs, running_costs(problem, states), rtol=1e-13)
     np.testing.assert_allclose(batch.best_costs, problem.cost(batch.states(best=True)), rtol=1e-13)
-    assert (batch.best_costs <= batch.costs).all()
+    assert (batch.best_costs <= problem.cost(states) + 1e-9).all()

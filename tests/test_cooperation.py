@@ -12,13 +12,15 @@ from gpuanneal.cooperation.population import boltzmann_weights, resample
 from gpuanneal.rng import Streams
 from gpuanneal.schedules import Constant
 from tests.support import assert_same_run
-from tests.support.cases import COOPERATIONS, PROBLEMS, name_of
+from tests.support.cases import COOPERATIONS, EXHAUSTIVE, PROBLEMS, name_of
 
 JOBS = PROBLEMS["WeightedTardiness"]
+# One for each way in which a chain is stored. `solve`'s tests copy the chains of every problem.
+SAMPLED = ["OneMax", "Ising", "Bisection", "array-Reals"]
 
 
 @pytest.mark.parametrize("cooperation", COOPERATIONS, ids=name_of)
-@pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.parametrize("name", PROBLEMS if EXHAUSTIVE else SAMPLED)
 def test_backends_agree(compiled, name, cooperation):
     problem = PROBLEMS[name]
     settings = {"chains": 36, "steps": 150, "seed": 1, "cooperation": cooperation}

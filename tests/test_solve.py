@@ -14,7 +14,11 @@ JOBS = ga.load(SAMPLES / "jobs20.instance")
 
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_steps_give_one_result_everywhere(compiled, name):
-    settings = {"steps": 300, "chains": 8, "seed": 1}
+    settings = {
+        "steps": 300 if PROBLEMS[name].tuning().move.effort == 1 else 40,
+        "chains": 8,
+        "seed": 1,
+    }
     expected = ga.solve(PROBLEMS[name], backend="numpy", **settings)
     result = ga.solve(PROBLEMS[name], backend=compiled, threads=3, **settings)
     assert_same_run(result, expected)

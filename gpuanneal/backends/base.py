@@ -12,6 +12,7 @@ from gpuanneal.kernel import ProblemKernel
 from gpuanneal.moves import Move
 from gpuanneal.problems import Problem
 from gpuanneal.problems.base import BuiltIn
+from gpuanneal.problems.relaxed import Relaxed
 from gpuanneal.rng import Streams
 from gpuanneal.schedules import Schedule
 
@@ -25,6 +26,16 @@ class Work:
     schedule: Schedule
     # False where only the final states will be read, which may spare a kernel some work.
     keeps_best: bool = True
+
+    @property
+    def effort(self) -> int:
+        """Roughly how many plain steps one step costs."""
+        return max(self.move.effort, self.problem.effort)
+
+    @property
+    def serial(self) -> bool:
+        """Whether a step is so long that chains gain nothing by sharing SIMD lanes."""
+        return self.effort >= 64
 
     @functools.cached_property
     def fused(self) -> ProblemKernel | None:
@@ -92,5 +103,13 @@ class Backend(ABC):
         return np.array(array)
 
     def price(self, problem: Problem, states: Array) -> Array:
-        """Prices host states in full, outside any run."""
-        return problem.price_in_blocks(states)
+        """What chains would pay for these host states, outside any run."""
+        return running_costs(problem, states)
+
+
+def running_costs(problem: Problem, states: Array) -> Array:
+    return (
+        problem.energies(states)
+        if isinstance(problem, Relaxed)
+        else problem.price_in_blocks(states)
+    )

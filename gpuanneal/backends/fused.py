@@ -16,7 +16,8 @@ class FusedBatch(KernelBatch):
         assert problem is not None and isinstance(work.problem, BuiltIn)
         parts = {"problem": problem, "schedule": work.schedule.kernel()}
         self._bind(work.problem.cost_type, parts, problem.loop, entries=("advance",))
-        self.safe_steps = 1 + 2**23 // (chains * (64 + work.problem.pricing_width()))
+        step = 64 * work.effort + work.problem.pricing_width()
+        self.safe_steps = 1 + 2**23 // (chains * step)
 
     def _price_states(self) -> None:
         self._launch_upkeep("price_states")
@@ -25,5 +26,5 @@ class FusedBatch(KernelBatch):
         self._set("chunk.first_step", np.int64(first_step))
         self._set("chunk.steps", np.int32(len(table)))
         self._set("chunk.table", table)
-        self._launch("advance", len(table))
+        self._launch("advance", len(table) * self._work.effort)
         self._backend.wait()

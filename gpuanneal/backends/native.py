@@ -35,7 +35,7 @@ class NativeBackend(CompiledBackend):
     def lanes_and_tile(self, work: Work, chains: int) -> tuple[int, int]:
         widest = work.fused.interleaved_lanes if work.fused else 0
         if not widest:
-            return LANES, 1
+            return 1 if work.serial else work.fused.lanes if work.fused else LANES, 1
         # An empty lane costs as much as a full one, so a few chains get a narrower kernel.
         each = -(-chains // self.threads)
         lanes = 1 if each <= 2 else min(widest, 16 if each <= 16 else 64)

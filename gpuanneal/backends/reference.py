@@ -4,9 +4,10 @@ import numpy as np
 
 from gpuanneal import costs
 from gpuanneal.arrays import Array
-from gpuanneal.backends.base import Backend, Batch, Work
+from gpuanneal.backends.base import Backend, Batch, Work, running_costs
 from gpuanneal.moves.base import Proposals
 from gpuanneal.problems.array_cost import check_same_kind
+from gpuanneal.problems.relaxed import Relaxed
 from gpuanneal.rng import Streams
 
 
@@ -14,7 +15,7 @@ class NumpyBackend(Backend):
     name = "numpy"
 
     def width(self, work: Work) -> int:
-        return 256
+        return 1 if work.serial else 256
 
     def describe(self) -> str:
         return f"NumPy {np.__version__}"
@@ -45,8 +46,9 @@ class NumpyBatch(Batch):
         self.costs = self._price(self._states)
         if not self._started:
             self._started = True
-            self._best_states, self.best_costs = self._states.copy(), self.costs.copy()
-        self._record(self.costs <= self.best_costs)
+            self._best_states = self._states.copy()
+            self.best_costs = np.full_like(self.costs, costs.worst(self.costs.dtype))
+        self._record(np.arange(len(streams)))
 
     def advance(self, first_step: int, table: Array) -> None:
         for step, entry in enumerate(table, first_step):
@@ -62,32 +64,41 @@ class NumpyBatch(Batch):
         with np.errstate(invalid="ignore", over="ignore"):  # inf - inf
             thresholds = schedule.thresholds(self.memory, entry, words, self.costs, self.best_costs)
             accepted = candidates <= costs.ceilings(self.costs, thresholds)
-            schedule.adapt(self.memory, entry, accepted, candidates - self.costs)
+            changes, self.costs = (
+                candidates - self.costs,
+                np.where(accepted, candidates, self.costs),
+            )
+            schedule.adapt(self.memory, entry, accepted, changes, self.costs)
         move.learn(proposals, accepted)
 
         movers = np.flatnonzero(accepted)
         _copy_rows(self._states, proposals.states, movers)
-        self.costs[movers] = candidates.take(movers)
         self.acceptances += accepted
-        self._record(accepted & (self.costs <= self.best_costs))
+        self._record(movers)
 
     def _price(self, states: Array) -> Array:
-        prices = self._work.problem.price_in_blocks(states)
+        prices = running_costs(self._work.problem, states)
         if not self._started:
             return prices
         check_same_kind(prices, self.best_costs.dtype)
         return prices.astype(self.best_costs.dtype, copy=False)
 
-    def _record(self, at_best: Array) -> None:
-        """Of equally good states, a chain's best is the latest."""
-        chains = np.flatnonzero(at_best)
-        _copy_rows(self._best_states, self._states, chains)
-        self.best_costs[chains] = self.costs[chains]
+    def _record(self, movers: Array) -> None:
+        """Of equally good states the best is the latest, or for a relaxed problem the first."""
+        problem, best = self._work.problem, self.best_costs.take(movers)
+        if isinstance(problem, Relaxed):
+            prices = problem.price_in_blocks(self._states[movers])
+            better = prices < best
+        else:
+            prices = self.costs.take(movers)
+            better = prices <= best
+        _copy_rows(self._best_states, self._states, chains := movers[better])
+        self.best_costs[chains] = prices[better]
 
     def copy_chains(self, sources: Array) -> None:
         self._states, self._scales = self._states[sources], self._scales[sources]
         self.costs = self.costs[sources]
-        self._record(self.costs <= self.best_costs)
+        self._record(np.arange(len(sources)))
 
     def states(self, chain: int | None = None, *, best: bool = False) -> Array:
         states = self._best_states if best else self._states

@@ -58,6 +58,7 @@ def _add_search(parser: argparse.ArgumentParser, time_default: str = "") -> None
     add("--time-limit", type=float, metavar="S", help=f"seconds, compiling apart{time_default}")
     add("--target", type=number, metavar="X", help="stop once the objective is this good")
     add("--patience", type=number, metavar="N", help="stop after this many steps with no gain")
+    add("--output", metavar="FILE", help="save the answer as .csv, .json or a TSPLIB .tour")
     add("--plot", metavar="FILE", help="save a picture of the run and its answer")
     add("--seed", type=int, metavar="N", help="default: drawn, and reported")
     add("--backend", choices=("auto", *backends.NAMES), default="auto", help=_DEFAULT)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from gpuanneal import annealing, cooperation, formats, moves, plots, restarts, schedules, solving
-from gpuanneal.cli import named
+from gpuanneal.cli import named, output
 from gpuanneal.result import Result
 
 # The arguments of `anneal` that are given by name, and where their classes are.
@@ -37,27 +37,17 @@ def _search(function: Callable[..., Result], options: Namespace, extra: dict[str
     if options.plot is not None:
         plots.check_path(options.plot)
     problem = formats.load(options.file, options.format, maximize=options.maximize)
+    if options.output is not None:
+        output.check(options.output, problem)
     result = function(problem, **{name: getattr(options, name) for name in _SHARED}, **extra)
-    _report(result, options)
-    if options.plot is not None:
-        result.plot(options.plot)
+    try:
+        if options.json:
+            print(json.dumps(output.facts(result)))
+        else:
+            output.show(result)
+    finally:  # a reader that has gone must not cost the files
+        if options.output is not None:
+            output.save(result, options.output)
+        if options.plot is not None:
+            result.plot(options.plot)
     return 130 if result.stop_reason == "interrupted" else 0
-
-
-def _report(result: Result, options: Namespace) -> None:
-    facts = {
-        "problem": type(result.problem).__name__,
-        "objective": result.objective,
-        "solution": result.best_state.tolist(),
-        "backend": result.backend,
-        "seed": result.seed,
-        "evaluations": result.evaluations,
-        "seconds": round(result.seconds, 6),
-        "stop_reason": result.stop_reason,
-    }
-    if options.json:
-        print(json.dumps(facts))
-    else:
-        for name, value in facts.items():
-            shown = " ".join(map(str, value)) if isinstance(value, list) else value
-            print(f"{name.replace('_', ' '):<12} {shown}")

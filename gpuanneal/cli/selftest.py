@@ -60,6 +60,9 @@ def _cases() -> dict[str, problems.Problem]:
         ),
         problems.MaxCut(np.triu(draw(0, 12, (90, 90)) == 0, 1)),
         problems.QUBO(draw(-99, 99, (40, 40))),
+        problems.TSP(draw(0, 1000, (40, 2)), metric="EUC_2D"),
+        problems.QAP(draw(0, 9, (12, 12)), draw(0, 9, (12, 12))),
+        problems.Bisection.random(60, 4, seed=0),
     ]
     array_cost = problems.Problem(Bits(50), lambda x: (x == 0).sum(axis=1))
     return {type(case).__name__: case for case in built_in} | {"array cost": array_cost}

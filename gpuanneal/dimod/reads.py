@@ -32,7 +32,7 @@ def take_reads(
         run = Run(plan, backend, watch, range(first, min(plan.chains, first + size)))
         whole = run.advance_to(plan.steps, watch.time_limit)
         if whole or not states:
-            batch_states, batch_costs = run.current()
+            batch_states, batch_costs = run.states(), run.running_costs()
             reads = range(len(batch_costs))
             last = next((read for read in reads if interrupt()), None) if interrupt else None
             kept = slice(None if last is None else last + 1)

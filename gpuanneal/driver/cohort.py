@@ -9,6 +9,7 @@ from gpuanneal.arrays import Array
 from gpuanneal.backends import Backend
 from gpuanneal.cooperation.base import Exchange
 from gpuanneal.driver.plan import Plan
+from gpuanneal.problems.relaxed import Relaxed
 
 
 class Cohort:
@@ -32,6 +33,8 @@ class Cohort:
         if plan.restarts:
             self._length = plan.restarts.length_of(self._restart, self.chains[0], plan.chains)
         streams = rng.Streams.seeded(plan.seed, self.chains, self._restart)
+        if states is None and isinstance(plan.problem, Relaxed):
+            states = plan.problem.draw(streams)
         self.batch.start(streams, self._schedule.initial_memory(self.chains, self._length), states)
         self._tuned_at = step + self._schedule.tuning_steps(self._length)
         self._exchanges, self._exchanged_at = 0, step

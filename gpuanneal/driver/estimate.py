@@ -32,7 +32,7 @@ class Probe:
     def changes(self, count: int, around: Array | None = None) -> Array:
         """The finite cost changes of up to `count` proposals, from random states or `around`."""
         problem, move = self.problem, self.move
-        count = max(8, min(count, _ENTRIES // max(1, problem.pricing_width())))
+        count = max(8, min(count, _ENTRIES // max(1, problem.pricing_width())) // move.effort)
         rounds = min(16, count // 8)
         streams = rng.Streams.seeded(rng.derive(self.seed, _PURPOSE), range(count // rounds))
         if around is None:

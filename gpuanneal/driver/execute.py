@@ -12,15 +12,16 @@ from gpuanneal.driver.watch import Watch
 def execute(plan: Plan, backend: Backend, watch: Watch) -> Outcome:
     """Runs every chain, and leaves the reason for stopping in `watch`."""
     batches = _batches(plan, backend)
-    outcomes, finished = [], True
+    outcomes, reasons = [], set()
     for number, chains in enumerate(batches):
         now = watch.seconds()
         deadline = now + (watch.time_limit - now) / (len(batches) - number)
         run = Run(plan, backend, watch, chains)
-        finished &= _run_through(run, plan, watch, deadline)
+        finished = _run_through(run, plan, watch, deadline)
+        reasons.add("steps" if finished else "frozen" if run.is_frozen() else "time_limit")
         outcomes.append(run.outcome())
         del run  # frees the device for the next batch
-    watch.stop("steps" if finished else "time_limit")
+    watch.stop(min(reasons, key=("time_limit", "steps", "frozen").index))
     if len(outcomes) == 1:
         return outcomes[0]
     return Outcome(

@@ -11,6 +11,7 @@ from gpuanneal.backends.machine import usable_memory
 from gpuanneal.cooperation import Cooperation
 from gpuanneal.moves import Move
 from gpuanneal.problems import Problem
+from gpuanneal.problems.relaxed import Relaxed
 from gpuanneal.restarts import Restarts
 from gpuanneal.schedules import Schedule
 
@@ -74,4 +75,6 @@ def checked_initial(problem: Problem, initial: Any) -> Array | None:
     states = problem.space.checked("initial", initial)
     if len(states) == 0:
         raise ValueError("initial must hold at least one state")
+    if isinstance(problem, Relaxed) and not (admitted := problem.admits(states)).all():
+        raise ValueError(f"initial state {admitted.argmin()} is not allowed: {problem.requirement}")
     return states

@@ -36,7 +36,7 @@ class Run:
         self._pacer = Pacer(min(cohort.batch.safe_steps for cohort in self._cohorts))
 
     def advance_to(self, mark: int, deadline: float) -> bool:
-        """Steps up to a mark, and says whether it got there."""
+        """Steps up to a mark, and says whether it got there and can go on."""
         watch, began = self._watch, self.step
         try:
             while self.step < mark and not watch.reason and watch.seconds() < deadline:
@@ -46,6 +46,8 @@ class Run:
             if self.step > began or self.step == mark:
                 watch.report(self.best_cost(), self._best_state, at_mark=self.step == mark)
                 self._record()
+            if self.step == mark < self._plan.steps and self.is_frozen():
+                return False
         except KeyboardInterrupt:
             watch.interrupt()
         return self.step == mark
@@ -71,6 +73,10 @@ class Run:
         mean = float(feasible.mean()) if len(feasible) else np.inf
         self._watch.record(mean, float(ranked[len(ranked) // 2]), sum(acceptances))
 
+    def is_frozen(self) -> bool:
+        schedule = self._plan.schedule
+        return not self._plan.restarts and schedule.is_frozen(self._cohorts[0].batch.memory)
+
     def best_cost(self) -> float:
         best: float = min(cohort.batch.best_costs.min().item() for cohort in self._cohorts)
         return best
@@ -80,11 +86,11 @@ class Run:
         state = batch.states(int(batch.best_costs.argmin()), best=True)
         return state.astype(self._plan.problem.space.dtype)
 
-    def current(self) -> tuple[Array, Array]:
-        """The states and their running costs."""
-        batches = [cohort.batch for cohort in self._cohorts]
-        running = self._in_order([self._backend.to_host(batch.costs) for batch in batches])
-        return self._in_order([batch.states() for batch in batches]), running
+    def states(self) -> Array:
+        return self._in_order([cohort.batch.states() for cohort in self._cohorts])
+
+    def running_costs(self) -> Array:
+        return self._in_order([self._backend.to_host(c.batch.costs) for c in self._cohorts])
 
     def outcome(self) -> Outcome:
         problem, batches = self._plan.problem, [cohort.batch for cohort in self._cohorts]
@@ -93,7 +99,7 @@ class Run:
         best = self._in_order([self._backend.to_host(batch.best_costs) for batch in batches])
         if best.dtype.kind == "f" and problem.array_cost is None:
             best = problem.price_in_blocks(states)  # a running sum of real numbers drifts
-        return Outcome(best.astype(costs.wide(best.dtype)), states, self.current()[0])
+        return Outcome(best.astype(costs.wide(best.dtype)), states, self.states())
 
     def _in_order(self, parts: list[Array]) -> Array:
         if len(parts) == 1:

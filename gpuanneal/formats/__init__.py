@@ -4,12 +4,20 @@ import os
 
 from gpuanneal import checks
 from gpuanneal.errors import FormatError
-from gpuanneal.formats import biqmac, gset, qubo, wtsds
+from gpuanneal.formats import biqmac, gset, metis, qaplib, qubo, tsplib, wtsds
 from gpuanneal.formats.text import Text
 from gpuanneal.problems import QUBO, Problem
 
 # In the order in which they are tried. Each has `recognises(text)` and `read(text)`.
-READERS = {"wtsds": wtsds, "qubo": qubo, "biqmac": biqmac, "gset": gset}
+READERS = {
+    "wtsds": wtsds,
+    "tsplib": tsplib,
+    "qubo": qubo,
+    "metis": metis,
+    "biqmac": biqmac,
+    "gset": gset,
+    "qaplib": qaplib,
+}
 
 
 def load(
@@ -42,9 +50,7 @@ def _detect(text: Text) -> str:
     for name, reader in READERS.items():
         if reader.recognises(text):
             return name
-    first = next(text.lines(), None)
-    if first is None:
-        raise text.error(None, "the file is empty")
+    first = text.first_line()
     raise text.error(
         first.number,
         f"{first.quoted} does not begin any known format. "

@@ -11,7 +11,7 @@ _DIAGONAL_ENTRY = re.compile(r"^[ \t]*([0-9]+)[ \t]+\1[ \t]+\S", re.M)
 
 def recognises(text: Text) -> bool:
     """A Gset file looks the same, but has no entry on the diagonal."""
-    named = text.name.lower().removesuffix(".gz").endswith(".sparse")
+    named = text.has_suffix(".sparse")
     return triplets.looks_counted(text) and (named or bool(_DIAGONAL_ENTRY.search(text.content)))
 
 

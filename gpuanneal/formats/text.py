@@ -97,6 +97,21 @@ class Text:
             if content := match[0].strip():
                 yield Line(self, number, content)
 
+    def first_line(self) -> Line:
+        if (line := next(self.lines(), None)) is None:
+            raise self.error(None, "the file is empty")
+        return line
+
+    def after(self, line: Line) -> int:
+        """The offset at which the next line begins."""
+        offset = 0
+        for _ in range(line.number):
+            offset = self.content.find("\n", offset) + 1 or len(self.content)
+        return offset
+
+    def has_suffix(self, *suffixes: str) -> bool:
+        return self.name.lower().removesuffix(".gz").endswith(suffixes)
+
     def error(self, line: int | None, complaint: str) -> FormatError:
         return FormatError(f"{self.name}{'' if line is None else f', line {line}'}: {complaint}")
 

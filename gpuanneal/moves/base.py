@@ -42,6 +42,8 @@ class Move(ABC):
     """A way to propose a neighbouring state."""
 
     works_on: ClassVar[type[Space]]
+    # Roughly how many plain steps one of its steps costs.
+    effort = 1
 
     def check(self, problem: Problem) -> None:
         """Raises if the move cannot work on this problem."""

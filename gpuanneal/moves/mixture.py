@@ -30,6 +30,7 @@ class Mixture(Move):
         self._parts = [checks.instance("weights", move, Move, "keyed by moves") for move in weights]
         if any(isinstance(part, Mixture) for part in self._parts):
             raise ValueError("weights must not hold another Mixture: list its moves instead")
+        self.effort = max(part.effort for part in self._parts)
         shares = np.cumsum([checks.positive("each weight", w) for w in weights.values()])
         self._bounds = [min(int(share / shares[-1] * 2**32), 2**32 - 1) for share in shares[:-1]]
 

@@ -4,13 +4,18 @@ import os
 from pathlib import Path
 from typing import Any
 
+from gpuanneal import files
 from gpuanneal.extras import require
-from gpuanneal.plots import gantt, run
-from gpuanneal.problems import WeightedTardiness
+from gpuanneal.plots import gantt, networks, run
+from gpuanneal.problems import TSP, Bisection, WeightedTardiness
 from gpuanneal.result import Result
 
 # How to draw the best state of each kind of problem that has a picture.
-_SOLUTIONS = {WeightedTardiness: gantt.draw}
+_SOLUTIONS = {
+    WeightedTardiness: gantt.draw,
+    TSP: networks.draw_tour,
+    Bisection: networks.draw_partition,
+}
 
 
 def check_path(path: str | os.PathLike[str]) -> None:
@@ -19,8 +24,7 @@ def check_path(path: str | os.PathLike[str]) -> None:
     target, kinds = Path(path), canvas.get_supported_filetypes()
     if target.suffix[1:].lower() not in kinds:
         raise ValueError(f"the plot's name must end in one of .{', .'.join(kinds)}: {target}")
-    if target.is_dir() or not (target.parent.is_dir() and os.access(target.parent, os.W_OK)):
-        raise ValueError(f"the plot cannot be written to {target}")
+    files.check_writable("the plot", path)
 
 
 def draw(result: Result, path: str | os.PathLike[str] | None) -> Any:

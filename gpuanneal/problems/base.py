@@ -33,6 +33,10 @@ class Problem:
     array_cost: ArrayCost | None = None
     # The name of each position in a state, where the problem came with names.
     _labels: Sequence[Hashable] | None = None
+    # The names of the things that a state arranges, where they are not its positions.
+    names: Sequence[Hashable] | None = None
+    # Roughly how many plain steps it costs to price one proposal.
+    effort = 1
 
     def __init__(
         self, space: Space, cost: Callable[..., Any], *, data: Mapping[str, Any] | None = None
@@ -57,17 +61,28 @@ class Problem:
         """A cost in the problem's own sense. The map is its own inverse."""
         return 0 - cost if self.maximize else cost
 
+    def solution(self, state: Array) -> list[Any]:
+        """A state in the form that the command prints."""
+        return list(state.tolist())
+
+    def remarks(self, state: Array) -> dict[str, Any]:
+        """Further facts about a state that the command prints."""
+        return {}
+
     def price(self, states: Array) -> Array:
         """Prices valid states in full, as int64 or float64."""
         assert self.array_cost is not None
         return self.array_cost.price_on_host(states)
 
     def price_in_blocks(self, states: Array) -> Array:
+        return self._in_blocks(self.price, states)
+
+    def _in_blocks(self, price: Callable[[Array], Array], states: Array) -> Array:
         rows = max(1, _BLOCK // max(1, self.pricing_width()))
         if len(states) <= rows:
-            return self.price(states)
+            return price(states)
         blocks = range(0, len(states), rows)
-        return np.concatenate([self.price(states[first : first + rows]) for first in blocks])
+        return np.concatenate([price(states[first : first + rows]) for first in blocks])
 
     def pricing_width(self) -> int:
         """The entries that `price` works through for each state."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from gpuanneal import checks, costs
 from gpuanneal.problems.quadratic import Quadratic
-from gpuanneal.problems.terms import diagonal_terms, is_matrix, pair_terms
+from gpuanneal.problems.terms import diagonal_terms, graph_edges, pair_terms
 from gpuanneal.spaces import Bits, Spins
 
 
@@ -63,14 +63,9 @@ class MaxCut(Quadratic):
     maximize = True
 
     def __init__(self, graph: Any) -> None:
-        edges = pair_terms("graph", graph)
-        mirrored = is_matrix(graph) and edges.is_symmetric()
-        edges = edges.where(edges.rows < edges.columns if mirrored else edges.rows != edges.columns)
-        with np.errstate(over="ignore"):
-            total = 4 * float(np.abs(edges.values, dtype=np.float64).sum())
+        edges = graph_edges("graph", graph)
+        total = 4 * float(np.abs(edges.values, dtype=np.float64).sum())
         costs.cost_type(total, whole=edges.values.dtype.kind == "i", what="the weights")
-        rows, columns = np.minimum(edges.rows, edges.columns), np.maximum(edges.rows, edges.columns)
-        edges = replace(edges, rows=rows, columns=columns).summed()
         # An edge is cut when x + y − 2xy is 1.
         degrees = diagonal_terms("graph", -edges.around(edges.values))
         terms = replace(edges, values=2 * edges.values, labels=None).plus(degrees)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gpuanneal import checks
+from gpuanneal import checks, costs
 from gpuanneal.arrays import Array
 
 
@@ -100,6 +100,18 @@ def pair_terms(name: str, given: Any) -> Terms:
         if not (isinstance(key, tuple) and len(key) == 2):
             raise ValueError(f"{name} must be keyed by pairs of labels, not by {key!r}")
     return _labelled(name, list(given), list(given.values()), ())
+
+
+def graph_edges(name: str, given: Any) -> Terms:
+    """Each edge once, without loops. A symmetric matrix holds each twice."""
+    edges = pair_terms(name, given)
+    mirrored = is_matrix(given) and edges.is_symmetric()
+    edges = edges.where(edges.rows < edges.columns if mirrored else edges.rows != edges.columns)
+    with np.errstate(over="ignore"):
+        total = float(np.abs(edges.values, dtype=np.float64).sum())
+    costs.cost_type(total, whole=edges.values.dtype.kind == "i", what="the weights")
+    rows, columns = np.minimum(edges.rows, edges.columns), np.maximum(edges.rows, edges.columns)
+    return replace(edges, rows=rows, columns=columns).summed()
 
 
 def diagonal_terms(name: str, given: Any) -> Terms:

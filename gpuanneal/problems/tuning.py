@@ -1,5 +1,6 @@
 """What a problem tells `solve` about itself."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -17,10 +18,15 @@ class Tuning:
     depth: float
     # The share of uphill moves from a good state that pass at the start and at the end.
     acceptance: tuple[float, float] = (0.15, 0.001)
+    # A bound on that start, and all the changes from a state, where they are cheaper than a sample.
+    hottest: float = math.inf
+    changes: Callable[[Array], Array] | None = None
     # In place of that, the start and end themselves, or how they follow from a good state.
     span: tuple[float, float] | Callable[[Array], tuple[float, float]] | None = None
     # Temperatures fall evenly in their power of this: 0 is geometric, 1 is linear.
     power: float = 0.0
+    # Better starts than random ones, from a count of chains and a seed. They are used in turn.
+    starts: Callable[[int, int], Array] | None = None
 
 
 def tuning_for(space: Space) -> Tuning:

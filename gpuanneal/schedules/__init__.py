@@ -12,15 +12,20 @@ from gpuanneal.schedules.cooling import (
     QuadraticMultiplicative,
     TrigonometricAdditive,
 )
+from gpuanneal.schedules.lam_delosme import LamDelosme
 from gpuanneal.schedules.modified_lam import ModifiedLam, OriginalModifiedLam
 from gpuanneal.schedules.non_monotonic import NonMonotonic
 from gpuanneal.schedules.self_tuning_lam import SelfTuningLam
+from gpuanneal.schedules.spread_cooling import Aarts, Huang
 from gpuanneal.schedules.stages import Stages
 
 __all__ = [
+    "Aarts",
     "Constant",
     "ExponentialAdditive",
     "ExponentialMultiplicative",
+    "Huang",
+    "LamDelosme",
     "LinearAdditive",
     "LinearMultiplicative",
     "LogarithmicMultiplicative",

@@ -2,13 +2,16 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any, ClassVar, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
 import numpy as np
 
 from gpuanneal import checks, rng
 from gpuanneal.arrays import Array
 from gpuanneal.kernel import Kernel
+
+if TYPE_CHECKING:
+    from gpuanneal.problems import Problem
 
 # Temperatures stay where single precision has neither subnormals nor infinities.
 COLDEST, HOTTEST = 1e-30, 1e30
@@ -49,9 +52,17 @@ class Schedule(ABC):
         return np.asarray(self.temperatures(memory, entry, costs, best) * rng.exponential(words))
 
     def adapt(  # noqa: B027
-        self, memory: Array, entry: np.float32, accepted: Array, changes: Array
+        self, memory: Array, entry: np.float32, accepted: Array, changes: Array, costs: Array
     ) -> None:
-        """Updates the memory after a step."""
+        """Updates the memory after a step, from the changes proposed and the costs now."""
+
+    def for_problem(self, problem: "Problem", length: int) -> "Schedule":
+        """A copy with the settings that follow from the problem and the steps of a run."""
+        return self
+
+    def is_frozen(self, memory: Array) -> bool:
+        """Whether no chain will move again."""
+        return False
 
     def completed(self, estimate: Estimate) -> "Schedule":
         """A copy with no temperature left out."""

@@ -33,7 +33,9 @@ class ModifiedLam(Schedule):
     def temperatures(self, memory: Array, entry: np.float32, costs: Array, best: Array) -> Array:
         return np.asarray(memory[0])
 
-    def adapt(self, memory: Array, entry: np.float32, accepted: Array, changes: Array) -> None:
+    def adapt(
+        self, memory: Array, entry: np.float32, accepted: Array, changes: Array, costs: Array
+    ) -> None:
         temperatures, rates = memory
         rates *= _f32(0.998)
         rates += _REWARDS.take(accepted)

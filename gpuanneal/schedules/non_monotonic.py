@@ -35,7 +35,7 @@ class NonMonotonic(Schedule):
     def temperatures(self, memory: Array, entry: np.float32, costs: Array, best: Array) -> Array:
         real: Any = np.float64 if costs.dtype.kind == "f" else np.float32
         with np.errstate(all="ignore"):
-            gap, size = (costs - best).astype(real), np.abs(costs).astype(real)
+            gap, size = np.fmax(costs - best, 0).astype(real), np.abs(costs).astype(real)
             share = np.where(gap < size, gap / size, gap > 0).astype(np.float32)
         return np.asarray(entry * (np.float32(1) + share))
 

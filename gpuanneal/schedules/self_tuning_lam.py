@@ -62,7 +62,9 @@ class SelfTuningLam(Schedule):
             return np.full(len(costs), 3e38, np.float32)
         return super().thresholds(memory, entry, words, costs, best)
 
-    def adapt(self, memory: Array, entry: np.float32, accepted: Array, changes: Array) -> None:
+    def adapt(
+        self, memory: Array, entry: np.float32, accepted: Array, changes: Array, costs: Array
+    ) -> None:
         if entry == _TUNING:
             sizes = np.abs(changes.astype(np.float64))
             counts = (sizes != 0) & (sizes < 1e300)

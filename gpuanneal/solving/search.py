@@ -15,6 +15,7 @@ from gpuanneal.driver.execute import execute
 from gpuanneal.driver.plan import Plan
 from gpuanneal.driver.watch import Watch
 from gpuanneal.problems import Problem
+from gpuanneal.problems.relaxed import Relaxed
 from gpuanneal.schedules import Constant
 from gpuanneal.solving import temperatures
 from gpuanneal.solving.round import Finished, Round
@@ -65,6 +66,8 @@ class Search:
 
     def _enumerate(self) -> Finished:
         states = self._problem.space.enumerate()
+        if isinstance(self._problem, Relaxed):
+            states = states[self._problem.admits(states)]
         move = self._problem.default_move()
         plan = replace(self._plan, chains=len(states), initial=states, move=move, cooperation=None)
         self._watch.evaluations = len(states)
@@ -151,9 +154,10 @@ class Search:
 
     def _round(self, chains: int, span: tuple[float, float], stages: int) -> Round:
         self._rounds += 1
-        plan = replace(
-            self._plan, chains=chains, seed=rng.derive(self._plan.seed, self._rounds) >> 16
-        )
+        seed, initial = rng.derive(self._plan.seed, self._rounds) >> 16, self._plan.initial
+        if initial is None and self._tuning.starts:
+            initial = self._tuning.starts(chains, seed)
+        plan = replace(self._plan, chains=chains, seed=seed, initial=initial)
         levels = temperatures.cooling(self._problem, self._tuning, span, stages)
         return Round(plan, levels, self._backend, self._watch)
 

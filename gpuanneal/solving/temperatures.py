@@ -1,5 +1,7 @@
 """The temperatures that `solve` visits. All are relative, so the cost's unit does not matter."""
 
+import math
+
 import numpy as np
 
 from gpuanneal.arrays import Array
@@ -27,6 +29,8 @@ def first_span(probe: estimate.Probe, tuning: Tuning, samples: int) -> tuple[flo
     """From moves between random states."""
     if isinstance(tuning.span, tuple):
         return _within_range(tuning.span)
+    if math.isfinite(tuning.hottest):
+        return _within_range((tuning.hottest, tuning.hottest / 30))
     start, end = probe.temperature_range(samples)
     return start, start * 1e-3 if isinstance(probe.problem.space, Reals) else end / 4
 
@@ -40,12 +44,15 @@ def refined_span(
         return _within_range(tuning.span(good_states[0]))
     if tuning.span or isinstance(probe.problem.space, Reals):
         return None
-    changes = probe.changes(samples, good_states)
+    changes = (
+        tuning.changes(good_states[0]) if tuning.changes else probe.changes(samples, good_states)
+    )
     rises = changes[changes > 0]
     if len(rises) < 4:
         return None
     start, end = (estimate.temperature_for(rises, share) for share in tuning.acceptance)
-    return start, end
+    start = min(start, tuning.hottest)
+    return _within_range((start, min(end, start / 2)))
 
 
 def _within_range(span: tuple[float, float]) -> tuple[float, float]:

@@ -3,13 +3,18 @@
 //   Cost prepare(chain)                     fills the chain's cache and returns the full cost
 //   Cost price(chain, edit, cost, ceiling)  the cost after the edit; where that is above the
 //                                           ceiling, any value above the ceiling will do
+//
+// For a RELAXED problem those are energies, and a best state is chosen by two more:
+//
+//   bool admits(chain)                      whether the state meets the constraints
+//   Cost true_cost(chain)                   its cost if so
 #pragma once
 #include "edits.cuh"
 
 namespace ga {
 
 struct ProblemBase {
-  static constexpr bool FROM_USER = false;
+  static constexpr bool FROM_USER = false, RELAXED = false;
 
   // A problem with a cache replaces this, and updates the cache too.
   template <class Chain, class Edit>

@@ -11,7 +11,7 @@ struct ModifiedLam : Shared {
     return memory[TEMPERATURE] * noise;
   }
 
-  GA_FN void adapt(Column<f32> memory, f32 target, bool accepted, f32) const {
+  GA_FN void adapt(Column<f32> memory, f32 target, bool accepted, f32, f32) const {
     // The 1e-20 keeps a frozen chain's estimate from decaying into subnormals.
     const f32 rate = 0.998f * memory[RATE] + (accepted ? 0.002f : 1e-20f);
     const f32 factor = rate > target ? 0.999f : 1.001001f;

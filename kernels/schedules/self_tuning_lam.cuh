@@ -16,7 +16,7 @@ struct SelfTuningLam : Shared {
     return target < 0 ? 3e38f : threshold;
   }
 
-  GA_FN void adapt(Column<f64> memory, f32 target, bool accepted, f64 change) const {
+  GA_FN void adapt(Column<f64> memory, f32 target, bool accepted, f64 change, f64) const {
     const f64 temperature = memory[TEMPERATURE], cooling = memory[COOLING],
               heating = memory[HEATING], rate = memory[RATE], weight = memory[WEIGHT];
     const bool tuning = target < 0, counts = (change != 0) & (magnitude(change) < 1e300);

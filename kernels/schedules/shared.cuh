@@ -20,7 +20,8 @@ struct Shared {
     return temperature * noise;
   }
 
-  GA_FN void adapt(Column<Real>, f32, bool, Real) const {}
+  // After a step: the entry, whether it passed, the change proposed, and the cost now.
+  GA_FN void adapt(Column<Real>, f32, bool, Real, Real) const {}
 };
 
 }  // namespace ga

@@ -7,31 +7,38 @@ from gpuanneal.problems import Ising
 from gpuanneal.schedules.heat_bath import HeatBath
 from gpuanneal.schedules.ladder import Ladder
 from tests.support import fake_cupy, nvrtc
-from tests.support.cases import PAIRS, PROBLEMS, SCHEDULES, name_of
+from tests.support.cases import (
+    EXHAUSTIVE,
+    PAIRS,
+    PROBLEMS,
+    SCHEDULES,
+    kernel_of,
+    name_of,
+    schedules_for,
+)
 
 ARCHITECTURES = ("sm_75", "sm_90")
 
 
-def schedule_kernels():
-    every = [*SCHEDULES, Ladder(SCHEDULES[2], 10, 2), HeatBath(SCHEDULES[2])]
-    return list({schedule.kernel().type_name: schedule for schedule in every}.values())
-
-
 def combinations():
-    """Every problem with every move, and every schedule's kernel in the fused and staged loops."""
-    schedules = schedule_kernels()
-    yield from ((name, move, schedules[0]) for name, move in PAIRS)
+    """What the conformance test runs, and the kernels that are not public."""
+    for name, move in PAIRS:
+        distinct = {kernel_of(schedule): schedule for schedule in schedules_for(name, move)}
+        yield from ((name, move, schedule) for schedule in distinct.values())
     ring = Ising(None, {(0, 1): 1, (1, 2): 1, (2, 0): -1})
     yield "packed", bit_sliced.sweep_for(ring, np.ones(1), 1), SCHEDULES[2]
     for name in ("WeightedTardiness", "Ising", "array-Reals"):
-        yield from ((name, PROBLEMS[name].default_move(), other) for other in schedules[1:])
+        for schedule in (Ladder(SCHEDULES[2], 10, 2), HeatBath(SCHEDULES[2])):
+            yield name, PROBLEMS[name].default_move(), schedule
 
 
 @pytest.mark.parametrize(("name", "move", "schedule"), list(combinations()), ids=name_of)
 def test_nvrtc_compiles(emulated, monkeypatch, name, move, schedule):
     program = nvrtc.program_of(PROBLEMS.get(name) or bit_sliced.PackedReads(3), move, schedule)
     monkeypatch.undo()
-    for architecture in ARCHITECTURES:
+    # One each, by turns.
+    turn = len(program.job_type) % 2
+    for architecture in ARCHITECTURES if EXHAUSTIVE else ARCHITECTURES[turn : turn + 1]:
         cubin, report = nvrtc.compile_cubin(cuda.module_source(program), architecture)
         assert "warning" not in report
         assert all(entry.encode() in cubin for entry in program.entries)

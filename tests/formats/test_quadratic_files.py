@@ -5,36 +5,31 @@ import pytest
 
 import gpuanneal as ga
 from gpuanneal.cli import main
-from tests.support import SAMPLES
+from tests.support import SAMPLES, load_text
 
 GSET = "3 3\n1 2 5\n2 3 -1\n2 1 2\n"
 BIQMAC = "2 2\n1 1 3\n1 2 -4\n"
 QUBO = "c made here\np qubo 0 2 1 1\n0 0 3.5\nc couplers\n0 1 -4\n"
 
 
-def load(tmp_path, content, name="model.txt", **keywords):
-    (tmp_path / name).write_text(content)
-    return ga.load(tmp_path / name, **keywords)
-
-
 def test_each_format_is_found_and_keeps_its_conventions(tmp_path):
-    assert load(tmp_path, GSET).cost([0, 1, 0]) == -6
-    assert load(tmp_path, BIQMAC).cost([1, 1]) == 3 - 8
-    assert load(tmp_path, QUBO).cost([1, 1]) == 3.5 - 4
-    assert load(tmp_path, QUBO.upper()).cost([1, 1]) == 3.5 - 4
-    assert load(tmp_path, "2 1\n1 2 -4\n", "model.sparse").cost([1, 1]) == -8
-    assert load(tmp_path, "4 0\n").space.size == 4
+    assert load_text(tmp_path, GSET).cost([0, 1, 0]) == -6
+    assert load_text(tmp_path, BIQMAC).cost([1, 1]) == 3 - 8
+    assert load_text(tmp_path, QUBO).cost([1, 1]) == 3.5 - 4
+    assert load_text(tmp_path, QUBO.upper()).cost([1, 1]) == 3.5 - 4
+    assert load_text(tmp_path, "2 1\n1 2 -4\n", "model.sparse").cost([1, 1]) == -8
+    assert load_text(tmp_path, "4 0\n").space.size == 4
 
 
 def test_large_integers_stay_exact(tmp_path):
-    assert load(tmp_path, f"2 1\n1 2 {2**55 + 1}\n").cost([0, 1]) == -(2**55) - 1
+    assert load_text(tmp_path, f"2 1\n1 2 {2**55 + 1}\n").cost([0, 1]) == -(2**55) - 1
 
 
 def test_maximize(tmp_path, capsys):
-    assert ga.solve(load(tmp_path, QUBO)).objective == -0.5
-    assert main(["solve", str(tmp_path / "model.txt"), "--maximize", "--json"]) == 0
+    assert ga.solve(load_text(tmp_path, QUBO)).objective == -0.5
+    assert main(["solve", str(tmp_path / "problem.txt"), "--maximize", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["objective"] == 3.5
-    assert ga.solve(load(tmp_path, GSET, maximize=True)).objective == 7
+    assert ga.solve(load_text(tmp_path, GSET, maximize=True)).objective == 7
     with pytest.raises(ValueError, match="maximize does not apply"):
         ga.load(SAMPLES / "jobs20.instance", maximize=True)
 
@@ -58,7 +53,7 @@ def test_maximize(tmp_path, capsys):
 )
 def test_a_fault_is_reported_with_its_line(tmp_path, content, message):
     with pytest.raises(ga.FormatError, match=message):
-        load(tmp_path, content)
+        load_text(tmp_path, content)
 
 
 def test_every_public_file_is_read_as_its_kind(data):

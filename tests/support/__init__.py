@@ -2,6 +2,8 @@ from pathlib import Path
 
 import numpy as np
 
+import gpuanneal as ga
+
 ROOT = Path(__file__).parents[2]
 SAMPLES = ROOT / "problems"
 
@@ -12,3 +14,8 @@ def assert_same_run(result, expected):
     np.testing.assert_array_equal(result.costs, expected.costs)
     assert result.costs.dtype == expected.costs.dtype
     assert result.states.dtype == expected.states.dtype
+
+
+def load_text(folder, content, name="problem.txt", **keywords):
+    (folder / name).write_text(content, encoding="utf-8")
+    return ga.load(folder / name, **keywords)

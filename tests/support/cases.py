@@ -1,9 +1,13 @@
 """Every problem, move and schedule. A new one joins the conformance tests with one line here."""
 
+import os
+
 import numpy as np
 
 import gpuanneal as ga
 from gpuanneal import moves, problems, schedules
+
+EXHAUSTIVE = bool(os.environ.get("GPUANNEAL_EXHAUSTIVE"))
 
 
 def tardiness(jobs=23, scale=1):
@@ -42,6 +46,10 @@ PROBLEMS = {
     "QUBO": problems.QUBO(random_matrix(30, 0.6, 99), offset=7),
     "Ising": problems.Ising(np.arange(41) % 3 - 1, random_matrix(41, 0.06, 2)),
     "MaxCut": problems.MaxCut(random_matrix(45, 0.06, 1)),
+    "TSP": problems.TSP(abs(random_matrix(19, 1, 99))[:, :2], metric="EUC_2D"),
+    "ATSP": problems.TSP(distances=random_matrix(13, 1, 99)),
+    "QAP": problems.QAP(random_matrix(11, 0.7, 9), random_matrix(13, 1, 9)),
+    "Bisection": problems.Bisection(random_matrix(47, 0.06, 3)),
     "array-Bits": array_problem(ga.Bits(37)),
     "array-Integers": array_problem(ga.Integers([-3, 0, 5, 2] * 9, [4, 1, 5, 2**31] * 9)),
     "array-Permutation": array_problem(ga.Permutation(35)),
@@ -56,10 +64,16 @@ MOVES = [
     moves.GaussianStep(),
     moves.AdaptiveGaussianStep(),
     moves.Swap(),
+    moves.SwapSweep(),
     moves.Insertion(),
     moves.Reversal(),
     moves.BlockMove(5, reach=7),
     moves.GuidedBlockMove(6),
+    moves.TwoOpt(),
+    moves.ControlledTwoOpt(),
+    moves.OrOpt(),
+    moves.KickAndDescend(),
+    moves.ControlledFlip(),
     moves.Mixture({moves.Swap(): 1, moves.GuidedBlockMove(): 2, moves.BlockMove(): 1}),
 ]
 
@@ -77,6 +91,9 @@ SCHEDULES = [
     schedules.ExponentialAdditive(9, 0.1),
     schedules.TrigonometricAdditive(9, 0.1),
     schedules.NonMonotonic(schedules.ExponentialMultiplicative(90, 0.1)),
+    schedules.LamDelosme(30, window=6, frozen_after=3),
+    schedules.Huang(steps_per_temperature=5),
+    schedules.Aarts(steps_per_temperature=5),
     schedules.Stages([30, 2, 0.3]),
 ]
 
@@ -99,3 +116,29 @@ def name_of(thing):
 
 
 PAIRS = [(name, move) for name in PROBLEMS for move in MOVES if fits(PROBLEMS[name], move)]
+
+
+def kernel_of(schedule):
+    return schedule.kernel().type_name
+
+
+def schedules_for(name, move):
+    """Each combination with a schedule's kernel is a compile, so by default they are shared out.
+
+    Every pair gets one kernel, and each of the three loops gets them all.
+    """
+    fitting = [schedule for schedule in SCHEDULES if suits(PROBLEMS[name], schedule)]
+    each_loop = name in ("WeightedTardiness", "Ising", "array-Reals")
+    if EXHAUSTIVE or (each_loop and type(move) is type(PROBLEMS[name].default_move())):
+        return fitting
+    kernels = list(dict.fromkeys(map(kernel_of, fitting)))
+    chosen = kernels[PAIRS.index((name, move)) % len(kernels)]
+    return [schedule for schedule in fitting if kernel_of(schedule) == chosen]
+
+
+def suits(problem, schedule):
+    try:
+        schedule.for_problem(problem, 100)
+    except ValueError:
+        return False
+    return True

@@ -11,6 +11,7 @@ cupy = pytest.importorskip("cupy", reason="needs the nvrtc extra")
 
 def program_of(problem, move, schedule):
     """What the cuda backend would compile. Needs the `emulated` fixture."""
+    schedule = schedule.for_problem(problem, 100)
     batch = cuda.CudaBackend().batch(Work(problem, move, schedule), 1)
     batch.start(Streams.seeded(0, range(1)), schedule.initial_memory(range(1), 1), None)
     return batch.program

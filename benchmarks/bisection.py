@@ -1,0 +1,30 @@
+"""`solve` on graph bisection, with the best of 100 runs of METIS beside it."""
+
+import numpy as np
+import pymetis
+from common import arguments, optima, table, timed
+
+import gpuanneal as ga
+
+
+def metis(problem):
+    """The cut, and by how many vertices the sides differ: METIS need not balance exactly."""
+    graph = pymetis.CSRAdjacency(problem.adjacency.indptr, problem.adjacency.indices)
+    options = pymetis.Options(seed=1, ncuts=100, ufactor=1)
+    cut, sides = pymetis.part_graph(2, graph, options=options)
+    return cut, abs(2 * int(np.sum(sides)) - len(sides))
+
+
+def rows(folder, seconds):
+    optima(folder)
+    for path in sorted(set(folder.iterdir()) - {folder / "optima.tsv"}):
+        problem = ga.load(path)
+        took, (cut, lead) = timed(lambda p=problem: metis(p))
+        ours = ga.solve(problem, time_limit=seconds, seed=1).objective
+        yield path.name, problem.space.size, ours, cut, lead, f"{took:.2f}"
+
+
+if __name__ == "__main__":
+    options = arguments(__doc__, seconds=5.0)
+    header = ("graph", "vertices", "cut", "METIS's cut", "its imbalance", "its seconds")
+    table(header, rows(options.data / "partition", options.seconds))

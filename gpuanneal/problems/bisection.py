@@ -1,0 +1,144 @@
+"""Graph bisection."""
+
+import functools
+from typing import Any
+
+import numpy as np
+
+from gpuanneal import checks, extras, moves, rng
+from gpuanneal.arrays import Array
+from gpuanneal.kernel import ProblemKernel, c_type
+from gpuanneal.problems import graphs
+from gpuanneal.problems.relaxed import Relaxed
+from gpuanneal.problems.terms import graph_edges
+from gpuanneal.problems.tuning import Tuning
+from gpuanneal.spaces import Bits
+
+_MOST_GROWN = 64
+
+
+class Bisection(Relaxed):
+    """Splits a graph's vertices into sides 0 and 1, equal to within one, for the lightest cut.
+
+    `graph` is as for `MaxCut`. Chains may pass through unequal splits, at a price of `imbalance`
+    times the square of the difference in size, but every answer is balanced. The default is
+    0.02 of the mean weight of an edge.
+    """
+
+    requirement = "the sides must differ by at most one vertex"
+    # Where to draw the vertices, if a generator placed them.
+    drawn_at: Array | None = None
+
+    def __init__(self, graph: Any, *, imbalance: float | None = None) -> None:
+        extras.preload("scipy.sparse.csgraph")
+        self.edges = edges = graph_edges("graph", graph)
+        sizes = np.abs(edges.values, dtype=np.float64)
+        self._total = float(sizes.sum())
+        if not self._total < (2**52 if edges.values.dtype.kind == "i" else 1e250):
+            raise ValueError("the weights are too large for the cut to be exact. Scale them down")
+        super().__init__(Bits(edges.size), self._total, whole=False, what="the weights")
+        self._labels, self._unit = edges.labels, float(sizes.mean()) if len(sizes) else 1.0
+        self.imbalance = 0.02 * self._unit
+        if imbalance is not None:
+            self.imbalance = checks.positive("imbalance", imbalance)
+        if (edges.values >= 0).all():
+            self.floor = 0
+
+    @classmethod
+    def random(cls, n: int, degree: float, seed: int | None = None) -> "Bisection":
+        """On a graph whose every pair is an edge with chance `degree` / (n − 1)."""
+        return cls(graphs.random_graph(n, degree, seed))
+
+    @classmethod
+    def geometric(cls, n: int, degree: float, seed: int | None = None) -> "Bisection":
+        """On random points of the unit square, joined within √(`degree` / nπ)."""
+        edges, points = graphs.geometric_graph(n, degree, seed)
+        problem = cls(edges)
+        problem.drawn_at = points
+        return problem
+
+    @classmethod
+    def hierarchical(cls, levels: int) -> "Bisection":
+        """On 4^`levels` vertices in cycles of four, and cycles of those. The least cut is 2."""
+        return cls(graphs.hierarchical_graph(levels))
+
+    def _cut(self, states: Array) -> Array:
+        across = states.take(self.edges.rows, axis=1) != states.take(self.edges.columns, axis=1)
+        return np.asarray((across * self.edges.values).sum(axis=1))
+
+    def _lead(self, states: Array) -> Array:
+        return np.asarray(2 * states.sum(axis=1, dtype=np.int64) - self.space.size)
+
+    def admits(self, states: Array) -> Array:
+        return np.asarray(np.abs(self._lead(states)) <= 1)
+
+    def price(self, states: Array) -> Array:
+        """An unbalanced state costs more than any balanced one."""
+        return np.asarray(self._cut(states) + ~self.admits(states) * (int(self._total) + 1))
+
+    def energy(self, states: Array) -> Array:
+        return np.asarray(self._cut(states) + self.imbalance * self._lead(states) ** 2.0)
+
+    def pricing_width(self) -> int:
+        return self.space.size + len(self.edges.values)
+
+    def draw(self, streams: rng.Streams) -> Array:
+        return self._halves(streams.shuffles(self.space.size))
+
+    def _halves(self, orders: Array) -> Array:
+        states = np.zeros(orders.shape, np.int8)
+        np.put_along_axis(states, orders[:, : self.space.size // 2], 1, axis=1)
+        return states
+
+    @functools.cached_property
+    def adjacency(self) -> Any:
+        """A symmetric SciPy matrix of the weights."""
+        from scipy.sparse import csr_matrix
+
+        (starts, neighbours, entries), size = self.edges.adjacency(), self.space.size
+        return csr_matrix((self.edges.values[entries], neighbours, starts), (size, size))
+
+    def gains(self, states: Array) -> Array:
+        """What each vertex's flip would add to the cut."""
+        spins = 2 * states.astype(np.int64) - 1
+        return np.asarray(spins * (self.adjacency @ spins.T).T)
+
+    @property
+    def gain_unit(self) -> float:
+        return self._unit
+
+    def kernel(self, move: moves.Move, *, keeps_best: bool) -> ProblemKernel:
+        starts, neighbours, entries = self.edges.adjacency()
+        small = self.edges.values.dtype.kind == "i" and self._total < 2**29
+        weight = np.dtype(np.int32 if small else np.float64)
+        fields = {
+            "size": np.int32(self.space.size),
+            "imbalance": np.float64(self.imbalance),
+            "starts": starts,
+            "neighbours": neighbours,
+            "weights": self.edges.values[entries].astype(weight),
+        }
+        name = f"Bisection<{c_type(weight)}>"
+        return ProblemKernel("problems/bisection.cuh", name, fields, weight, self.space.size + 2)
+
+    def tuning(self) -> Tuning:
+        strengths = np.sqrt(self.edges.around((self.edges.values / self._unit) ** 2))
+        typical = self._unit * (float(strengths[strengths > 0].mean()) if strengths.any() else 1)
+        span, depth = (0.45 * typical, 0.08 * typical), 10_000 * self.space.size
+        return Tuning(moves.Sweep(), depth, span=span, power=1, starts=self._grown_halves)
+
+    def _grown_halves(self, chains: int, seed: int) -> Array:
+        """Each holds the vertices around a random one. From noise, a mesh freezes in patches."""
+        from scipy.sparse import csgraph
+
+        size, links = self.space.size, self.adjacency.astype(bool).astype(np.float64)
+        parts = csgraph.connected_components(links, directed=False)[1]
+        count = max(1, min(chains, _MOST_GROWN, 2**22 // self.pricing_width()))
+        orders = []
+        for shuffle in rng.Streams.seeded(seed, range(count)).shuffles(size):
+            # Whole components in a random order; only the one in the middle has to be cut.
+            order = shuffle[shuffle[parts[shuffle]].argsort(kind="stable")]
+            middle = parts[order] == parts[root := order[size // 2]]
+            order[middle] = csgraph.breadth_first_order(links, root)[0]
+            orders.append(order)
+        return self._halves(np.array(orders))

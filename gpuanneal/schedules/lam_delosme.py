@@ -1,0 +1,150 @@
+"""The λ-schedule: Table 1 of Lam and Delosme 1988, An Efficient Simulated Annealing Schedule."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gpuanneal import checks
+from gpuanneal.arrays import Array
+from gpuanneal.kernel import Kernel
+from gpuanneal.schedules import windows
+from gpuanneal.schedules.base import COLDEST, HOTTEST, Schedule
+from gpuanneal.schedules.windows import COUNT, MEAN, SQUARES
+
+if TYPE_CHECKING:
+    from gpuanneal.problems import Problem
+
+# After the walk, the three tallies hold a window's acceptances, costs and squared errors.
+_COLDNESS, _PACE, _FLOOR, _LAST_SUM, _STILL, _FITS = range(windows.SLOTS, windows.SLOTS + 6)
+_MEAN_FIT, _SPREAD_FIT = slice(_FITS, _FITS + 6), slice(_FITS + 6, _FITS + 12)
+# λ times the memory lengths of the two fits, as the paper has them for tours.
+_MEMORIES = 600, 30_000
+# This many spreads below the mean, a floor is as good as none.
+_FAR = 1000
+
+
+@dataclass(frozen=True)
+class LamDelosme(windows.Windowed):
+    """Each chain cools at every step, as fast as its cost's spread and acceptance rate allow.
+
+    Args:
+        quality: The paper's λ. Half of it cools for twice as long. The default is a guess from
+            the steps and the number of variables.
+        lower_bound: A cost that no state is below. It need not be close.
+        window: The paper's τ: the steps between two updates of the estimators.
+        frozen_after: A chain stops once its mean cost has been the same for this many windows,
+            and the run ends when all have.
+    """
+
+    quality: float | None = None
+    lower_bound: float | None = field(default=None, kw_only=True)
+    window: int = field(default=100, kw_only=True)
+    frozen_after: int = field(default=5, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if self.quality is not None:
+            checks.positive("quality", self.quality)
+        if self.lower_bound is not None:
+            checks.number("lower_bound", self.lower_bound)
+        checks.integer("window", self.window, 2)
+        checks.integer("frozen_after", self.frozen_after, 1)
+
+    def for_problem(self, problem: Problem, length: int) -> Schedule:
+        # The paper's equation 3, for a specific heat in proportion to the number of variables.
+        guess = 20 * (4 + problem.space.size) ** 1.5 / max(1, length)
+        return replace(self, quality=self.quality or float(np.float32(guess)))
+
+    def _window(self) -> int:
+        return int(self.window)
+
+    def _decays(self) -> list[float]:
+        assert self.quality is not None
+        return [max(0.5, 1 - self.window * self.quality / memory) for memory in _MEMORIES]
+
+    def initial_memory(self, chains: range, length: int) -> Array:
+        memory = np.zeros((_SPREAD_FIT.stop, len(chains)))
+        memory[_COLDNESS] = 1 / HOTTEST
+        return memory
+
+    def tune(self, memory: Array, length: int) -> None:
+        mean, spread = memory[MEAN], windows.spread(memory)
+        floor = self.lower_bound or 0
+        memory[_FLOOR] = np.where(mean > floor, floor, mean - _FAR * spread)
+        height = np.maximum(mean - memory[_FLOOR], COLDEST)
+        ratio, one, zero = np.minimum(spread / height, 1e15), np.ones_like(mean), 0 * spread
+        memory[_MEAN_FIT] = one, zero, 1 / height, zero, zero, ratio * ratio
+        memory[_SPREAD_FIT] = one, zero, 1 / spread, zero, zero, ratio
+        memory[_COLDNESS] = np.maximum(1 / (2 * spread), 1 / HOTTEST)
+        memory[: windows.SLOTS] = 0
+
+    def temperatures(self, memory: Array, entry: np.float32, costs: Array, best: Array) -> Array:
+        return np.asarray(1 / memory[_COLDNESS], np.float32)
+
+    def thresholds(
+        self, memory: Array, entry: np.float32, words: Array, costs: Array, best: Array
+    ) -> Array:
+        if entry == windows.WALK:
+            return np.full(len(costs), 3e38, np.float32)
+        thresholds = super().thresholds(memory, entry, words, costs, best)
+        return np.where(memory[_STILL] >= self.frozen_after, np.float32(-3e38), thresholds)
+
+    def is_frozen(self, memory: Array) -> bool:
+        return bool(memory[_STILL].min() >= self.frozen_after)
+
+    def adapt(
+        self, memory: Array, entry: np.float32, accepted: Array, changes: Array, costs: Array
+    ) -> None:
+        if entry == windows.WALK:
+            windows.tally(memory, costs)
+            return
+        coldness = memory[_COLDNESS].copy()
+        expected = memory[_FLOOR] + 1 / _line_at(memory[_MEAN_FIT], coldness)
+        seen = np.where(np.abs(costs) < windows.HUGE_COST, costs, expected)
+        memory[: windows.SLOTS] += accepted, seen, (seen - expected) * (seen - expected)
+        sharpness = _line_at(memory[_SPREAD_FIT], coldness)
+        ratio = sharpness / coldness
+        memory[_COLDNESS] = np.minimum(coldness + memory[_PACE] * (ratio * ratio * sharpness), 1e30)
+        if entry == windows.LAST_OF_WINDOW:
+            self._refit(memory, coldness)
+
+    def _refit(self, memory: Array, coldness: Array) -> None:
+        assert self.quality is not None
+        rate, mean = memory[COUNT] / self.window, memory[MEAN] / self.window
+        spread = np.maximum(np.sqrt(memory[SQUARES] / self.window), COLDEST)
+        falloff = (1 - rate) / (2 - rate)
+        memory[_PACE] = self.quality * 4 * rate * falloff * falloff
+        memory[_STILL] = np.where(memory[MEAN] == memory[_LAST_SUM], memory[_STILL] + 1, 0)
+        memory[_LAST_SUM] = memory[MEAN]
+        # The fit is of 1 / cost, so a floor that turns out too high is lowered, and the fit reset.
+        below, (mean_decay, spread_decay) = mean <= memory[_FLOOR], self._decays()
+        memory[_FLOOR] = np.where(below, mean - _FAR * spread, memory[_FLOOR])
+        height = np.maximum(mean - memory[_FLOOR], COLDEST)
+        _add_point(memory[_MEAN_FIT], coldness, 1 / height, np.where(below, 0, mean_decay))
+        _add_point(memory[_SPREAD_FIT], coldness, 1 / spread, spread_decay)
+        memory[: windows.SLOTS] = 0
+
+    def kernel(self) -> Kernel:
+        values = self.quality, self.window, *self._decays(), self.frozen_after
+        names = "quality", "window", "mean_decay", "spread_decay", "frozen_after"
+        fields = {name: np.float64(value) for name, value in zip(names, values, strict=True)}
+        return Kernel("schedules/lam_delosme.cuh", "LamDelosme", fields)
+
+
+def _line_at(fit: Array, x: Array) -> Array:
+    _, centre_x, centre_y, _, _, slope = fit
+    return np.asarray(centre_y + slope * (x - centre_x))
+
+
+def _add_point(fit: Array, x: Array, y: Array, decay: Array | float) -> None:
+    """Twin of `FadingLine`. Mean and spread cannot grow with cooling, so no slope is negative."""
+    weight, centre_x, centre_y, spread, covariance, slope = fit
+    weight[:] = weight * decay + 1
+    kept, dx, dy = (weight - 1) / weight, x - centre_x, y - centre_y
+    centre_x += dx / weight
+    centre_y += dy / weight
+    spread[:] = spread * decay + kept * dx * dx + 1e-200
+    covariance[:] = covariance * decay + kept * dx * dy
+    slope[:] = (covariance / spread).clip(0, 1e30)

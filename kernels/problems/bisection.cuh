@@ -1,0 +1,68 @@
+// The cut plus a penalty on imbalance. The cache holds what each vertex's flip would add to the
+// cut, then the cut, then how many more vertices are on side 1 than on side 0.
+#pragma once
+#include "problems/problem.cuh"
+
+namespace ga {
+
+template <class Weight>
+struct Bisection : ProblemBase {
+  static constexpr bool RELAXED = true;
+  int size;
+  f64 imbalance;
+  const i64* starts;
+  const i32* neighbours;
+  const Weight* weights;
+
+  GA_FN f64 energy(Weight cut, Weight lead) const { return cut + imbalance * (f64(lead) * lead); }
+
+  template <class Chain>
+  GA_FN f64 prepare(const Chain& chain) const {
+    Weight cut = 0, lead = 0;
+    for (int vertex = 0; vertex < size; ++vertex) {
+      Weight inner = 0, outer = 0;
+      for (i64 edge = starts[vertex]; edge < starts[vertex + 1]; ++edge, stay_scalar()) {
+        const Weight across = weights[edge] * (chain.state[neighbours[edge]] ^ chain.state[vertex]);
+        outer += across;
+        inner += weights[edge] - across;
+      }
+      chain.cache[vertex] = inner - outer;
+      cut += outer * chain.state[vertex];
+      lead += 2 * chain.state[vertex] - 1;
+    }
+    chain.cache[size] = cut;
+    chain.cache[size + 1] = lead;
+    return energy(cut, lead);
+  }
+
+  template <class Chain>
+  GA_FN f64 price(const Chain& chain, const Change<i8>& edit, f64, f64) const {
+    return energy(chain.cache[size] + chain.cache[edit.index],
+                  chain.cache[size + 1] + (4 * edit.value - 2));
+  }
+
+  template <class Chain>
+  GA_FN void apply(const Chain& chain, const Change<i8>& edit) const {
+    const int vertex = edit.index, side = edit.value;
+    edit.apply(chain.state);
+    chain.cache[size] += chain.cache[vertex];
+    chain.cache[size + 1] += 4 * side - 2;
+    chain.cache[vertex] = -chain.cache[vertex];
+    for (i64 edge = starts[vertex], end = starts[vertex + 1]; edge < end; ++edge) {
+      const int other = neighbours[edge];
+      chain.cache[other] += weights[edge] * (2 - 4 * (chain.state[other] ^ side));
+    }
+  }
+
+  template <class Chain>
+  GA_FN bool admits(const Chain& chain) const {
+    return magnitude(chain.cache[size + 1]) <= 1;
+  }
+
+  template <class Chain>
+  GA_FN f64 true_cost(const Chain& chain) const {
+    return chain.cache[size];
+  }
+};
+
+}  // namespace ga

@@ -1,0 +1,51 @@
+import networkx as nx
+import numpy as np
+import pytest
+
+import gpuanneal as ga
+from gpuanneal.problems import Bisection
+
+
+@pytest.mark.parametrize("size", [21, 22])
+@pytest.mark.parametrize("steps", [0, 500])
+def test_every_answer_is_balanced_and_costs_its_cut(backend, size, steps):
+    graph = nx.gnp_random_graph(size, 0.2, seed=1)
+    nx.set_edge_attributes(graph, {edge: 1 + sum(edge) % 4 for edge in graph.edges}, "weight")
+    # So slight a penalty lets the chains run to one side.
+    result = ga.anneal(Bisection(graph, imbalance=1e-6), chains=9, steps=steps, backend=backend)
+    assert result.costs.dtype == np.int64
+    for state, cost in zip(result.states, result.costs, strict=True):
+        assert abs(2 * state.sum() - size) <= 1
+        assert cost == nx.cut_size(graph, np.flatnonzero(state), weight="weight")
+
+
+@pytest.mark.parametrize(
+    ("graph", "cut"),
+    [
+        (nx.empty_graph(1), 0),
+        (nx.empty_graph(30), 0),
+        (nx.complete_graph(7), 12),
+        (nx.barbell_graph(10, 0), 1),
+        (nx.grid_2d_graph(12, 30), 12),
+        ({(0, 1): 0.5, (1, 2): 0.25, (2, 3): 1.5}, 0.25),
+    ],
+)
+def test_known_cuts(native, graph, cut):
+    assert ga.solve(Bisection(graph), steps=50_000, chains=16, seed=1).objective == cut
+
+
+def test_generators():
+    for make in (Bisection.random, Bisection.geometric):
+        edges = make(4000, 8, seed=1).edges
+        assert len(edges.values) == pytest.approx(16_000, rel=0.05) and edges.values.max() == 1
+    assert len(Bisection.random(9, 8).edges.values) == 36
+    hierarchy = Bisection.hierarchical(3)
+    assert len(hierarchy.edges.values) == 64 + 16 + 4
+    assert hierarchy.cost(np.arange(64) // 32) == 2
+
+
+def test_an_unbalanced_state_is_no_start_and_costs_more_than_any_other():
+    problem = Bisection(nx.complete_graph(4))
+    assert problem.cost([0, 0, 0, 0]) > problem.cost([0, 1, 0, 1])
+    with pytest.raises(ValueError, match="initial state 0 is not allowed: the sides"):
+        ga.anneal(problem, initial=[0, 0, 0, 1])
