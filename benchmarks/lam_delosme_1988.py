@@ -11,7 +11,7 @@ import gpuanneal as ga
 from gpuanneal import moves, schedules
 
 CHAINS = 32
-LADDER = 0.25, 0.5, 1, 2, 4
+LADDER = 0.4, 0.65, 1, 1.6, 2.5
 
 
 def ladders(problem, steps, hot):
@@ -50,7 +50,7 @@ def steps_for(goal, budgets, costs):
 
 
 def rows(name, problem, both_moves, hot, excess, levels):
-    budgets = [20 * problem.space.size * 3**level for level in range(levels)]
+    budgets = [60 * problem.space.size * 3**level for level in range(levels)]
     goal = ga.solve(problem, time_limit=1, seed=1).best_cost * (1 + excess / 100)
     for move in both_moves:
         found = curves(problem, move, budgets, hot)
@@ -76,7 +76,7 @@ def all_rows(levels):
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__, levels=5)
+    options = arguments(__doc__, levels=4)
     print("Thousands of steps for the mean chain to come within the excess of `solve`'s best:\n")
     header = ("instance", "excess", "move", "λ", "Huang", "Aarts", "logarithmic")
     table(header, all_rows(options.levels))

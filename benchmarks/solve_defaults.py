@@ -19,6 +19,9 @@ def built_in(data):
     problems = [ONE_MAX, BOUND_MAX, HAYSTACK, ROOTS]
     problems += [ga.load(data / "wtsds" / "wt_sds_41.instance"), ga.load(data / "gset" / "G22.txt")]
     problems += [ga.load(data / "qubo" / "bqp500-1.sparse"), spin_glass(500)]
+    files = "tsplib/pcb442.tsp", "qaplib/tai50a.dat", "knapsack/knapPI_3_1000_1000_1"
+    problems += [ga.load(data / name) for name in (*files, "floorplan/n10.blocks")]
+    problems += [ga.problems.Bisection.random(1000, 5, seed=1)]
     return {type(problem).__name__: problem for problem in problems}
 
 

@@ -55,7 +55,8 @@ def groups(folder, seconds, seeds):
 def largest(folder, seconds):
     path, best = str(folder / "usa13509.tsp"), optima(folder)["usa13509"]
     length, megabytes = in_new_process(
-        f"import gpuanneal as ga; result = ga.solve(ga.load({path!r}), time_limit={seconds}, seed=1);"
+        "import gpuanneal as ga;"
+        f"result = ga.solve(ga.load({path!r}), time_limit={seconds}, seed=1);"
         f"print(result.objective, {PEAK_MEGABYTES})"
     )
     print(f"usa13509, {seconds:g} s: gap {gap(length, best):.2f}%, {megabytes:.0f} MB at peak")

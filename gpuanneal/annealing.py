@@ -109,9 +109,9 @@ def _check_shared_clock(
     cooperation: Cooperation, schedule: Schedule, restarts: Restarts | None, chains: int
 ) -> None:
     name = type(cooperation).__name__
-    if schedule.has_feedback:
+    if not schedule.shares_temperature:
         raise ValueError(
-            f"schedule {type(schedule).__name__} steers each chain's temperature by itself, so it "
+            f"schedule {type(schedule).__name__} has no temperature that all chains share, so it "
             f"cannot be used with cooperation={name}. Use a cooling curve or a constant"
         )
     if restarts is not None and sum(map(bool, restarts.cohorts(chains))) > 1:

@@ -2,6 +2,7 @@
 
 import math
 import os
+import warnings
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -106,7 +107,7 @@ class Result:
 
 
 def result_of(plan: Plan, outcome: Outcome, watch: Watch, backend: str, seed: int) -> Result:
-    return Result(
+    result = Result(
         problem=plan.problem,
         costs=outcome.costs,
         states=outcome.states,
@@ -121,3 +122,6 @@ def result_of(plan: Plan, outcome: Outcome, watch: Watch, backend: str, seed: in
         # `solve` spends time outside the run that it reports.
         _independent=plan.independent and watch.evaluations <= plan.chains * plan.steps,
     )
+    if complaint := plan.problem.complaint(result.best_state, result.best_cost):
+        warnings.warn(complaint, stacklevel=3)
+    return result

@@ -40,6 +40,12 @@ def scale_below(high: Array, low: Array, bound: Any) -> Array:
     return np.asarray(product >> _32).view(np.int64)
 
 
+def side_below(keys: Array, count: int, bounds: Any) -> Array:
+    """Draw number `count`, from 1, of the kernels' `SideStream`."""
+    words = splitmix(keys, count)
+    return scale_below(words >> _32, words.astype(np.uint32), bounds)
+
+
 def exponential(words: Array) -> Array:
     """-ln(u) for the uniform u that each word stands for, within 1.3e-5, from basic operations."""
     bits = (words >> 1 | 1).view(np.int32).astype(_f32).view(np.int32)

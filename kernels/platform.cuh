@@ -53,6 +53,17 @@ constexpr int TILE = GA_TILE;
 template <class T>
 constexpr bool IS_INTEGER = T(0.5) == T(0);
 
+template <bool FIRST, class A, class B>
+struct Pick {
+  using Type = A;
+};
+template <class A, class B>
+struct Pick<false, A, B> {
+  using Type = B;
+};
+template <bool FIRST, class A, class B>
+using Either = typename Pick<FIRST, A, B>::Type;
+
 template <class T>
 GA_FN T lesser(T a, T b) {
   return a < b ? a : b;
@@ -134,6 +145,15 @@ GA_FN u64 lanes_set(const i32* flags) {
 }
 
 #endif
+
+// No cost is above this.
+template <class Cost>
+GA_FN Cost highest() {
+  if constexpr (IS_INTEGER<Cost>)
+    return Cost(~0ull >> (65 - 8 * sizeof(Cost)));
+  else
+    return float_of(0x7F800000u);
+}
 
 // One chain's entries in an array that interleaves STRIDE chains.
 template <class T, int STRIDE = TILE>

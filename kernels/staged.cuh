@@ -12,6 +12,7 @@ struct GivenPrices : ProblemBase {
   static constexpr bool FROM_USER = true;
   Value* proposals;
   const Cost* prices;
+  const f64* deformed_changes;
 
   template <class Chain>
   GA_FN Cost prepare(const Chain& chain) const {
@@ -23,13 +24,18 @@ struct GivenPrices : ProblemBase {
   GA_FN Cost price(const Chain& chain, const Edit&, Cost, Cost) const {
     return prepare(chain);
   }
+
+  template <class Chain, class Edit>
+  GA_FN f64 deformed_change(const Chain& chain, const Edit&, f32) const {
+    return deformed_changes[chain.number];
+  }
 };
 
 // Leaves each step's outcome in two extra slots of memory, for the adapt stage.
 template <class Schedule>
 struct Deferred {
   using Real = typename Schedule::Real;
-  static constexpr bool SIGNED = Schedule::SIGNED;
+  static constexpr bool SIGNED = Schedule::SIGNED, DEFORMS = Schedule::DEFORMS;
   static constexpr int ACCEPTED = Schedule::MEMORY, CHANGE = ACCEPTED + 1, MEMORY = CHANGE + 1;
   Schedule inner;
 
@@ -38,6 +44,9 @@ struct Deferred {
   GA_FN f32 threshold(Column<Real> memory, f32 entry, f32 noise, Cost cost, Cost best) const {
     return inner.threshold(memory, entry, noise, cost, best);
   }
+  GA_FN f32 reformed(Column<Real> memory) const { return inner.reformed(memory); }
+  GA_FN bool passes(f64 change) const { return inner.passes(change); }
+
   GA_FN void adapt(Column<Real> memory, f32, bool accepted, Real change, Real) const {
     memory[ACCEPTED] = accepted;
     memory[CHANGE] = change;

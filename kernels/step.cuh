@@ -41,12 +41,25 @@ GA_FN void take_step(const Job& job, const Move& move, Group<Job>& group, int fi
   GA_EACH_CHAIN(lane, count) {
     edits[lane] = move.edit(job.chains[first + lane], Column<u32>{&draws[0][lane]});
   }
+  if constexpr (Job::Schedule::DEFORMS) {
+    // The deformed data settles the matter, and the ceiling carries the verdict.
+    GA_EACH_CHAIN(lane, count) {
+      const f32 reformed = job.schedule.reformed(group.memory(lane));
+      if (reformed == 1) continue;
+      const f64 change = job.problem.deformed_change(job.chains[first + lane], edits[lane], reformed);
+      ceiling[lane] = job.schedule.passes(change) ? highest<Cost>() : -highest<Cost>();
+    }
+  }
   GA_EACH_CHAIN(lane, count) {
     candidate[lane] =
         job.problem.price(job.chains[first + lane], edits[lane], group.cost[lane], ceiling[lane]);
   }
   GA_EACH_LANE(lane) {
     bool passes = candidate[lane] <= ceiling[lane];
+    if constexpr (Job::Schedule::DEFORMS) {
+      const bool real = job.schedule.reformed(group.memory(lane)) == 1;
+      passes &= !real | job.schedule.passes(f64(candidate[lane] - group.cost[lane]));
+    }
     // A chain moves onto an unusable price and stays there, so that the error can show the state.
     if constexpr (Job::Problem::FROM_USER)
       passes = (passes | unusable(candidate[lane])) & !unusable(group.cost[lane]);

@@ -54,7 +54,19 @@ def metis(rows: int, columns: int) -> list[str]:
     return [f"{len(cells)} {2 * len(cells) - rows - columns}", *lists]
 
 
+def blocks(count: int) -> list[str]:
+    draw = random.Random(1).randint
+    return [f"NumBlocks: {count}", *(f"b{k} {draw(8, 60)} {draw(8, 40)}" for k in range(count))]
+
+
+def knapsack(items: int) -> list[str]:
+    draw = random.Random(1).randint
+    return [f"{items} {15 * items}", *(f"{draw(1, 99)} {draw(1, 99)}" for _ in range(items))]
+
+
 SAMPLES = {
+    "chip24.block": blocks(24),
+    "items40.txt": knapsack(40),
     "jobs20.instance": weighted_tardiness(20),
     "graph100.txt": gset(100, 300),
     "cities60.tsp": tsplib(60),

@@ -15,7 +15,16 @@ from gpuanneal.driver.cohort import Cohort
 from gpuanneal.driver.pacing import Pacer
 from gpuanneal.driver.plan import Plan
 from tests.support import assert_same_run
-from tests.support.cases import MOVES, PAIRS, PROBLEMS, SCHEDULES, name_of, schedules_for, tardiness
+from tests.support.cases import (
+    MOVES,
+    PAIRS,
+    PROBLEMS,
+    SCHEDULES,
+    Deformable,
+    name_of,
+    schedules_for,
+    tardiness,
+)
 
 
 @pytest.mark.parametrize(("name", "move"), PAIRS, ids=name_of)
@@ -37,7 +46,7 @@ def test_kernels_equal_numpy(compiled, name, move):
 def test_the_lists_are_complete(module, listed):
     public = {getattr(module, name) for name in module.__all__}
     concrete = {kind for kind in public if inspect.isclass(kind) and not inspect.isabstract(kind)}
-    assert concrete == {type(thing) for thing in listed}
+    assert concrete == {type(thing) for thing in listed} - {Deformable}
 
 
 @pytest.mark.parametrize("name", ["OneMax", "Haystack", "WeightedTardiness", "Ising", "Bisection"])
@@ -65,8 +74,11 @@ def test_threads_do_not_matter(native, threads):
 
 
 @pytest.mark.parametrize("chunk", [1, 7])
-@pytest.mark.parametrize("schedule", SCHEDULES, ids=name_of)
-@pytest.mark.parametrize("name", ["OneMax", "Ising"])
+@pytest.mark.parametrize(
+    ("name", "schedule"),
+    [(n, s) for s in SCHEDULES for n in (["Knapsack"] if s.deforms else ["OneMax", "Ising"])],
+    ids=name_of,
+)
 def test_chunks_do_not_matter(native, monkeypatch, name, chunk, schedule):
     settings = {"chains": 37, "steps": 1200, "seed": 3, "backend": native, "schedule": schedule}
     expected = ga.anneal(PROBLEMS[name], **settings)
@@ -87,6 +99,7 @@ def test_a_chain_is_the_same_in_any_company(backend):
 @given(steps=st.integers(0, 300), chains=st.integers(1, 40), seed=st.integers(0, 2**64 - 1))
 def test_running_cost_equals_a_recount(native, name, move, steps, chains, seed):
     problem = PROBLEMS[name]
+    chains = chains if problem.effort == 1 else 1 + chains % 3
     plan = Plan(problem, chains, 300, seed, schedules_for(name, move)[0], move)
     plan = replace(plan, schedule=plan.schedule.for_problem(problem, 300))
     cohort, step = Cohort(plan, open_backend(native), range(chains)), 0

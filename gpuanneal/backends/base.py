@@ -15,6 +15,7 @@ from gpuanneal.problems.base import BuiltIn
 from gpuanneal.problems.relaxed import Relaxed
 from gpuanneal.rng import Streams
 from gpuanneal.schedules import Schedule
+from gpuanneal.schedules.deformation import REFORMED
 
 
 @dataclass(frozen=True)
@@ -113,3 +114,16 @@ def running_costs(problem: Problem, states: Array) -> Array:
         if isinstance(problem, Relaxed)
         else problem.price_in_blocks(states)
     )
+
+
+def deformed_changes(
+    xp: Any, problem: Any, memory: DeviceArray, states: DeviceArray, proposals: DeviceArray
+) -> DeviceArray:
+    """What each proposal adds to the cost on the chain's deformed data."""
+    before, after = (
+        xp.asarray(problem.deformed_cost(rows.copy(), memory[REFORMED].copy()))
+        for rows in (states, proposals)
+    )
+    if before.shape != states.shape[:1]:
+        raise ValueError(f"deformed_cost must return shape {states.shape[:1]}, not {before.shape}")
+    return after.astype(np.float64) - before

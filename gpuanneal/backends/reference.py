@@ -4,11 +4,12 @@ import numpy as np
 
 from gpuanneal import costs
 from gpuanneal.arrays import Array
-from gpuanneal.backends.base import Backend, Batch, Work, running_costs
+from gpuanneal.backends.base import Backend, Batch, Work, deformed_changes, running_costs
 from gpuanneal.moves.base import Proposals
 from gpuanneal.problems.array_cost import check_same_kind
 from gpuanneal.problems.relaxed import Relaxed
 from gpuanneal.rng import Streams
+from gpuanneal.schedules import RDA
 
 
 class NumpyBackend(Backend):
@@ -62,12 +63,16 @@ class NumpyBatch(Batch):
         candidates = self._price(proposals.states)
         words = self._streams.next()
         with np.errstate(invalid="ignore", over="ignore"):  # inf - inf
-            thresholds = schedule.thresholds(self.memory, entry, words, self.costs, self.best_costs)
-            accepted = candidates <= costs.ceilings(self.costs, thresholds)
-            changes, self.costs = (
-                candidates - self.costs,
-                np.where(accepted, candidates, self.costs),
-            )
+            changes = candidates - self.costs
+            if isinstance(schedule, RDA):
+                felt = deformed_changes(np, problem, self.memory, self._states, proposals.states)
+                accepted = schedule.passes(self.memory, felt, changes)
+            else:
+                thresholds = schedule.thresholds(
+                    self.memory, entry, words, self.costs, self.best_costs
+                )
+                accepted = candidates <= costs.ceilings(self.costs, thresholds)
+            self.costs = np.where(accepted, candidates, self.costs)
             schedule.adapt(self.memory, entry, accepted, changes, self.costs)
         move.learn(proposals, accepted)
 

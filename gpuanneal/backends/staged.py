@@ -4,7 +4,7 @@ import numpy as np
 
 from gpuanneal import costs
 from gpuanneal.arrays import Array, DeviceArray
-from gpuanneal.backends.base import Work
+from gpuanneal.backends.base import Work, deformed_changes
 from gpuanneal.backends.compiled import CompiledBackend
 from gpuanneal.backends.kernel_batch import KernelBatch
 from gpuanneal.kernel import Kernel, c_type
@@ -34,11 +34,16 @@ class StagedBatch(KernelBatch):
     def _bind_for(self, prices: DeviceArray) -> None:
         cost_type, schedule = costs.wide(prices.dtype), self._work.schedule.kernel()
         self._prices = self._backend.zeros(self._chains, cost_type)
+        self._deformed_changes = self._backend.zeros(self._chains, np.dtype(np.float64))
         parts = {
             "problem": Kernel(
                 "staged.cuh",
                 f"GivenPrices<{c_type(self._layout.value)}, {c_type(cost_type)}>",
-                {"proposals": self._proposals.ravel(), "prices": self._prices},
+                {
+                    "proposals": self._proposals.ravel(),
+                    "prices": self._prices,
+                    "deformed_changes": self._deformed_changes,
+                },
             ),
             "schedule": Kernel(
                 "staged.cuh", f"Deferred<{schedule.type_name}>", {"inner": schedule}
@@ -66,6 +71,10 @@ class StagedBatch(KernelBatch):
             self._set("chunk.table_offset", np.int32(offset))
             self._proposals[:] = self._states
             self._launch("mutate", 1)
+            if self._work.schedule.deforms:
+                self._deformed_changes[:] = deformed_changes(
+                    self._backend.xp, self._work.problem, self.memory, self._states, self._proposals
+                )
             self._take_prices(self._price(self._proposals))
             self._launch("accept", 1)
             if self._layout.schedule_slots:

@@ -6,7 +6,7 @@ import re
 from types import ModuleType
 from typing import Any
 
-_WORD_START = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
+_WORD_START = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 
 
 def choices(module: ModuleType) -> dict[str, Any]:

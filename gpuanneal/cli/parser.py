@@ -55,6 +55,11 @@ def _add_search(parser: argparse.ArgumentParser, time_default: str = "") -> None
     add("file", metavar="FILE", help="the problem, or - for standard input")
     add("--format", choices=formats.READERS, help="default: found from the content")
     add("--maximize", action="store_true", help="for a QUBO file that is meant so")
+    add("--outline", metavar="WxH", help="a box that a floorplan must fit; none lifts the file's")
+    add("--aspect", type=float, metavar="R", help="a floorplan's longest ratio of sides")
+    add(
+        "--no-rotation", dest="rotation", action="store_false", help="keep blocks as they are given"
+    )
     add("--time-limit", type=float, metavar="S", help=f"seconds, compiling apart{time_default}")
     add("--target", type=number, metavar="X", help="stop once the objective is this good")
     add("--patience", type=number, metavar="N", help="stop after this many steps with no gain")

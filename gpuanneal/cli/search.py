@@ -5,8 +5,8 @@ from argparse import Namespace
 from collections.abc import Callable
 from typing import Any
 
-from gpuanneal import annealing, cooperation, formats, moves, plots, restarts, schedules, solving
-from gpuanneal.cli import named, output
+from gpuanneal import annealing, cooperation, moves, plots, restarts, schedules, solving
+from gpuanneal.cli import named, output, reading
 from gpuanneal.result import Result
 
 # The arguments of `anneal` that are given by name, and where their classes are.
@@ -36,7 +36,7 @@ def solve(options: Namespace) -> int:
 def _search(function: Callable[..., Result], options: Namespace, extra: dict[str, Any]) -> int:
     if options.plot is not None:
         plots.check_path(options.plot)
-    problem = formats.load(options.file, options.format, maximize=options.maximize)
+    problem = reading.problem_from(options)
     if options.output is not None:
         output.check(options.output, problem)
     result = function(problem, **{name: getattr(options, name) for name in _SHARED}, **extra)
@@ -50,4 +50,6 @@ def _search(function: Callable[..., Result], options: Namespace, extra: dict[str
             output.save(result, options.output)
         if options.plot is not None:
             result.plot(options.plot)
-    return 130 if result.stop_reason == "interrupted" else 0
+    if result.stop_reason == "interrupted":
+        return 130
+    return 1 if problem.complaint(result.best_state, result.best_cost) else 0

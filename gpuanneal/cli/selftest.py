@@ -63,6 +63,8 @@ def _cases() -> dict[str, problems.Problem]:
         problems.TSP(draw(0, 1000, (40, 2)), metric="EUC_2D"),
         problems.QAP(draw(0, 9, (12, 12)), draw(0, 9, (12, 12))),
         problems.Bisection.random(60, 4, seed=0),
+        problems.Knapsack(draw(1, 99, 50), draw(1, 99, 50), 800),
+        problems.Floorplan(draw(1, 30, (5, 2))),
     ]
     array_cost = problems.Problem(Bits(50), lambda x: (x == 0).sum(axis=1))
     return {type(case).__name__: case for case in built_in} | {"array cost": array_cost}

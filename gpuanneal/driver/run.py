@@ -98,7 +98,10 @@ class Run:
         states = states.astype(problem.space.dtype, copy=False)
         best = self._in_order([self._backend.to_host(batch.best_costs) for batch in batches])
         if best.dtype.kind == "f" and problem.array_cost is None:
-            best = problem.price_in_blocks(states)  # a running sum of real numbers drifts
+            if problem.drifts:
+                best = problem.price_in_blocks(states)
+            else:  # whole numbers may have travelled as floats
+                best = best.astype(problem.price(states[:1]).dtype)
         return Outcome(best.astype(costs.wide(best.dtype)), states, self.states())
 
     def _in_order(self, parts: list[Array]) -> Array:

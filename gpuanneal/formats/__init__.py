@@ -4,7 +4,7 @@ import os
 
 from gpuanneal import checks
 from gpuanneal.errors import FormatError
-from gpuanneal.formats import biqmac, gset, metis, qaplib, qubo, tsplib, wtsds
+from gpuanneal.formats import biqmac, blocks, gset, knapsack, metis, qaplib, qubo, tsplib, wtsds
 from gpuanneal.formats.text import Text
 from gpuanneal.problems import QUBO, Problem
 
@@ -12,10 +12,12 @@ from gpuanneal.problems import QUBO, Problem
 READERS = {
     "wtsds": wtsds,
     "tsplib": tsplib,
+    "blocks": blocks,
     "qubo": qubo,
     "metis": metis,
     "biqmac": biqmac,
     "gset": gset,
+    "knapsack": knapsack,
     "qaplib": qaplib,
 }
 

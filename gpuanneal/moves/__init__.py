@@ -2,6 +2,7 @@
 
 from gpuanneal.moves.adaptive_gaussian_step import AdaptiveGaussianStep
 from gpuanneal.moves.base import Move
+from gpuanneal.moves.bit_exchange import BitExchange
 from gpuanneal.moves.bit_flip import BitFlip
 from gpuanneal.moves.block_move import BlockMove
 from gpuanneal.moves.controlled_flip import ControlledFlip
@@ -22,6 +23,7 @@ from gpuanneal.moves.two_opt import TwoOpt
 
 __all__ = [
     "AdaptiveGaussianStep",
+    "BitExchange",
     "BitFlip",
     "BlockMove",
     "ControlledFlip",

@@ -43,11 +43,11 @@ class RandomValue(Move):
             chains = np.flatnonzero(counts > change)
             # Floyd's sampling gives distinct positions without retries.
             last = space.size - counts[chains] + change
-            index = _side_below(keys[chains], 2 * change + 1, last + 1)
+            index = rng.side_below(keys[chains], 2 * change + 1, last + 1)
             index = np.where((chosen[chains, :change] == index[:, None]).any(axis=1), last, index)
             chosen[chains, change] = index
             others = space.counts[index] - 1
-            value = space.low[index] + _side_below(keys[chains], 2 * change + 2, others)
+            value = space.low[index] + rng.side_below(keys[chains], 2 * change + 2, others)
             skips = (others > 0) & (value >= proposals.states[chains, index])
             proposals.states[chains, index] = value + skips
 
@@ -59,11 +59,6 @@ class RandomValue(Move):
             f"RandomValue<{c_type(value)}, {most}>",
             {"space": problem.space.kernel(), "tails": tails},
         )
-
-
-def _side_below(keys: Array, count: int, bounds: Array) -> Array:
-    words = rng.splitmix(keys, count)
-    return rng.scale_below(words >> np.uint64(32), words.astype(np.uint32), bounds)
 
 
 @functools.lru_cache(maxsize=16)

@@ -6,13 +6,14 @@ from typing import Any
 
 from gpuanneal import files
 from gpuanneal.extras import require
-from gpuanneal.plots import gantt, networks, run
-from gpuanneal.problems import TSP, Bisection, WeightedTardiness
+from gpuanneal.plots import floorplan, gantt, networks, run
+from gpuanneal.problems import TSP, Bisection, Floorplan, WeightedTardiness
 from gpuanneal.result import Result
 
 # How to draw the best state of each kind of problem that has a picture.
 _SOLUTIONS = {
     WeightedTardiness: gantt.draw,
+    Floorplan: floorplan.draw,
     TSP: networks.draw_tour,
     Bisection: networks.draw_partition,
 }
@@ -45,5 +46,6 @@ def draw(result: Result, path: str | os.PathLike[str] | None) -> Any:
         solution(figure.add_subplot(grid[1, :]), result)
     figure.suptitle(f"{type(result.problem).__name__}: objective {result.objective:.10g}")
     if path is not None:
-        figure.savefig(path, dpi=110)
+        with files.replacing("the plot", path) as file:
+            figure.savefig(file, dpi=110, format=Path(path).suffix[1:].lower())
     return figure

@@ -2,6 +2,8 @@
 
 from gpuanneal.problems.base import Problem
 from gpuanneal.problems.bisection import Bisection
+from gpuanneal.problems.floorplan import Floorplan
+from gpuanneal.problems.knapsack import Knapsack
 from gpuanneal.problems.mismatches import BoundMax, Haystack, OneMax
 from gpuanneal.problems.polynomial_roots import PolynomialRoots
 from gpuanneal.problems.qap import QAP
@@ -15,8 +17,10 @@ __all__ = [
     "TSP",
     "Bisection",
     "BoundMax",
+    "Floorplan",
     "Haystack",
     "Ising",
+    "Knapsack",
     "MaxCut",
     "OneMax",
     "PolynomialRoots",

@@ -37,6 +37,8 @@ class Problem:
     names: Sequence[Hashable] | None = None
     # Roughly how many plain steps it costs to price one proposal.
     effort = 1
+    # Whether a kernel's real-valued cost is a running sum, which has to be recounted.
+    drifts = True
 
     def __init__(
         self, space: Space, cost: Callable[..., Any], *, data: Mapping[str, Any] | None = None
@@ -68,6 +70,10 @@ class Problem:
     def remarks(self, state: Array) -> dict[str, Any]:
         """Further facts about a state that the command prints."""
         return {}
+
+    def complaint(self, state: Array, cost: float) -> str | None:
+        """Why the best state of a run is no answer, if it is none."""
+        return "no feasible state was found: every cost was inf" if cost == np.inf else None
 
     def price(self, states: Array) -> Array:
         """Prices valid states in full, as int64 or float64."""

@@ -10,7 +10,7 @@ from gpuanneal import checks, extras, moves
 from gpuanneal.arrays import Array
 from gpuanneal.kernel import ProblemKernel
 from gpuanneal.moves.tour import FEWEST_CITIES
-from gpuanneal.problems import tour_guides
+from gpuanneal.problems import deforming, tour_guides
 from gpuanneal.problems.base import BuiltIn
 from gpuanneal.problems.distances import DistanceMatrix, Distances, PointDistances
 from gpuanneal.problems.metrics import METRICS
@@ -87,6 +87,12 @@ class TSP(BuiltIn):
         links = self._distances.between(states, np.roll(states, -1, axis=1))
         return np.asarray(np.ascontiguousarray(links).sum(axis=1) * (self.space.size > 1))
 
+    def deformed_cost(self, states: Array, reformed: Array) -> Array:
+        """Every link starts as long as the longest could be."""
+        links = self._distances.between(states, np.roll(states, -1, axis=1))
+        depths = deforming.depths(links, self._distances.largest)
+        return np.asarray(deforming.shrunk(depths, reformed[:, None]).sum(axis=1))
+
     @functools.cached_property
     def _quickest(self) -> Distances:
         plain = self._distances
@@ -118,7 +124,11 @@ class TSP(BuiltIn):
 
     def kernel(self, move: moves.Move, *, keeps_best: bool) -> ProblemKernel:
         distances, size = self._quickest.kernel(self.cost_type), self.space.size
-        fields = {"size": np.int32(size), "distance": distances}
+        fields = {
+            "size": np.int32(size),
+            "distance": distances,
+            "longest": np.float64(self._distances.largest or 1),
+        }
         name = f"Tsp<{distances.type_name}>"
         return ProblemKernel("problems/tsp.cuh", name, fields, self.space.storage, size)
 

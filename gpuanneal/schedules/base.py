@@ -27,8 +27,10 @@ class Schedule(ABC):
     keeps a memory for each chain, and has a kernel of its own.
     """
 
-    # Whether a chain's temperature depends on how the chain has fared.
-    has_feedback: ClassVar[bool] = False
+    # Whether it is the Metropolis rule at one temperature for all chains.
+    shares_temperature: ClassVar[bool] = True
+    # Whether moves are judged on the problem's `deformed_cost`.
+    deforms: ClassVar[bool] = False
 
     @abstractmethod
     def table(self, first: int, count: int, length: int) -> Array:

@@ -13,6 +13,7 @@ from gpuanneal.kernel import Kernel
 from gpuanneal.schedules import windows
 from gpuanneal.schedules.base import COLDEST, HOTTEST, Schedule
 from gpuanneal.schedules.windows import COUNT, MEAN, SQUARES
+from gpuanneal.spaces import Permutation
 
 if TYPE_CHECKING:
     from gpuanneal.problems import Problem
@@ -54,7 +55,8 @@ class LamDelosme(windows.Windowed):
 
     def for_problem(self, problem: Problem, length: int) -> Schedule:
         # The paper's equation 3, for a specific heat in proportion to the number of variables.
-        guess = 20 * (4 + problem.space.size) ** 1.5 / max(1, length)
+        factor = 6 if isinstance(problem.space, Permutation) else 1
+        guess = factor * (4 + problem.space.size) ** 1.5 / max(1, length)
         return replace(self, quality=self.quality or float(np.float32(guess)))
 
     def _window(self) -> int:

@@ -22,7 +22,7 @@ class ModifiedLam(Schedule):
     This is the optimized form, which gets the target by multiplication.
     """
 
-    has_feedback = True
+    shares_temperature = False
 
     def table(self, first: int, count: int, length: int) -> Array:
         return lam_target.target_by_products(first, count, length)

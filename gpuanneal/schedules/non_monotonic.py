@@ -19,11 +19,11 @@ class NonMonotonic(Schedule):
     The chapter assumes costs above 0. For any others the factor is held between 1 and 2.
     """
 
-    has_feedback = True
+    shares_temperature = False
     base: Schedule = field(default_factory=ExponentialMultiplicative)
 
     def __post_init__(self) -> None:
-        if checks.instance("base", self.base, Schedule, "a schedule").has_feedback:
+        if not checks.instance("base", self.base, Schedule, "a schedule").shares_temperature:
             raise ValueError(f"base must be a cooling curve, not {type(self.base).__name__}")
 
     def completed(self, estimate: Estimate) -> Schedule:

@@ -19,7 +19,7 @@ class SelfTuningLam(Schedule):
     So the unit of the cost does not matter.
     """
 
-    has_feedback = True
+    shares_temperature = False
 
     def tuning_steps(self, length: int) -> int:
         return length // _tuning_divisor(length)

@@ -16,7 +16,7 @@ HUGE_COST = 1e100
 class Windowed(Schedule):
     """A random walk that measures the cost's spread, and then windows of steps."""
 
-    has_feedback = True
+    shares_temperature = False
 
     @abstractmethod
     def _window(self) -> int: ...

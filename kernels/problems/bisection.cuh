@@ -54,6 +54,27 @@ struct Bisection : ProblemBase {
     }
   }
 
+  template <class Chain, int MOST>
+  GA_FN f64 price(const Chain& chain, const Changes<i8, MOST>& edit, f64, f64) const {
+    Weight cut = chain.cache[size], lead = chain.cache[size + 1];
+    for (int c = 0; c < edit.count; ++c) {
+      const int vertex = edit.changes[c].index, side = edit.changes[c].value;
+      cut += chain.cache[vertex];
+      lead += 4 * side - 2;
+      // An edge between two vertices that both flip stays as it was.
+      for (int earlier = 0; earlier < c; ++earlier)
+        for (i64 edge = starts[vertex]; edge < starts[vertex + 1]; ++edge)
+          if (neighbours[edge] == edit.changes[earlier].index)
+            cut += weights[edge] * (edit.changes[earlier].value == side ? -2 : 2);
+    }
+    return energy(cut, lead);
+  }
+
+  template <class Chain, int MOST>
+  GA_FN void apply(const Chain& chain, const Changes<i8, MOST>& edit) const {
+    for (int c = 0; c < edit.count; ++c) apply(chain, edit.changes[c]);
+  }
+
   template <class Chain>
   GA_FN bool admits(const Chain& chain) const {
     return magnitude(chain.cache[size + 1]) <= 1;

@@ -38,10 +38,29 @@ struct QuadraticChain : Quadratic<Field, Cost, OFF> {
     return cost;
   }
 
-  template <class Chain>
-  GA_FN void apply(const Chain& chain, const Change<i8>& edit) const {
+  using Quadratic<Field, Cost, OFF>::price;
+
+  // Each flip sees the fields as the earlier ones leave them.
+  template <class Chain, int MOST>
+  GA_FN Cost price(const Chain& chain, const Changes<i8, MOST>& edit, Cost cost, Cost) const {
+    for (int c = 0; c < edit.count; ++c) {
+      const int index = edit.changes[c].index;
+      Field field = chain.cache[index];
+      for (int earlier = 0; earlier < c; ++earlier) {
+        const Field coupling = static_cast<const Self*>(this)->coupling(index, edit.changes[earlier].index);
+        field += edit.changes[earlier].value == 1 ? coupling : -coupling;
+      }
+      cost += this->rise(chain.state[index], field);
+    }
+    return cost;
+  }
+
+  template <class Chain, class Edit>
+  GA_FN void apply(const Chain& chain, const Edit& edit) const {
+    edit.each_change(chain.state, [&](int index, i8 value) {
+      static_cast<const Self*>(this)->spread(chain.cache, index, value == 1);
+    });
     edit.apply(chain.state);
-    static_cast<const Self*>(this)->spread(chain.cache, edit.index, edit.value == 1);
   }
 };
 
@@ -51,6 +70,12 @@ struct SparseQuadratic : QuadraticChain<SparseQuadratic<Field, Cost, OFF>, Field
   const i64* starts;
   const i32* neighbours;
   const Field* couplings;
+
+  GA_FN Field coupling(int one, int other) const {
+    for (i64 edge = starts[one]; edge < starts[one + 1]; ++edge)
+      if (neighbours[edge] == other) return couplings[edge];
+    return 0;
+  }
 
   GA_FN void spread(Row<Field> fields, int index, bool on) const {
     const Field sign = on ? 1 : -1;
@@ -64,6 +89,8 @@ template <class Field, class Cost, int OFF>
 struct DenseQuadratic : QuadraticChain<DenseQuadratic<Field, Cost, OFF>, Field, Cost, OFF> {
   int padded_size;
   const Field* couplings;
+
+  GA_FN Field coupling(i64 one, int other) const { return couplings[one * padded_size + other]; }
 
   GA_FN void spread(Row<Field> fields, int index, bool on) const {
     const int count = padded_size & ~63;

@@ -1,5 +1,6 @@
 // The length of a closed tour. The cache holds each city's position.
 #pragma once
+#include "problems/deforming.cuh"
 #include "problems/problem.cuh"
 #include "ring.cuh"
 
@@ -10,6 +11,7 @@ struct Tsp : ProblemBase {
   using Cost = typename Distances::Cost;
   int size;
   Distances distance;
+  f64 longest;
 
   // The link that ends at a position, from 0 to `size`.
   template <class State>
@@ -59,6 +61,17 @@ struct Tsp : ProblemBase {
     const int seam = edit.begin + edit.end - edit.middle;
     return cost + (link(now, edit.begin) + link(now, seam) + link(now, edit.end)) -
            (link(old, edit.begin) + link(old, edit.middle) + link(old, edit.end));
+  }
+
+  template <class Chain, class Edit>
+  GA_FN f64 deformed_change(const Chain& chain, const Edit& edit, f32 reformed) const {
+    const auto deformed = [&](Cost length) { return shrunk(depth_of(length, longest), reformed); };
+    i64 change = 0;
+    for (int k = 0; k < size; ++k) {
+      const Cost old = link(chain.state, k), now = link(edited(chain.state, edit), k);
+      if (now != old) change += deformed(now) - deformed(old);
+    }
+    return f64(change);
   }
 
   template <class Chain, int MOST>

@@ -13,6 +13,8 @@ struct Shared {
   static constexpr int MEMORY = 0;      // numbers kept for each chain
   static constexpr bool SIGNED = false;  // whether a threshold can be negative
 
+  static constexpr bool DEFORMS = false;  // whether moves are judged on deformed data
+
   GA_FN static f32 noise(u32 word) { return exponential(word); }
 
   template <class Cost>

@@ -23,18 +23,17 @@ def fed(schedule, costs, accepted):
 
 def test_it_follows_table_1():
     """Against the paper's formulas as printed, with plain sums."""
-    costs = np.r_[
-        [900, 1100] * 500, 950 - 0.02 * np.arange(500) + np.linspace(65, 50, 500) * ([1, -1] * 250)
-    ]
+    costs = [900, 1100] * 500
     quality, rate = 0.5, 0.5
     (a, b), (d, e), s = (0.01, 1e-3), (0.1, 0.01), 1 / 200
     points, pace = [(0, 1000, 100)], 0
-    for window in costs[1000:].reshape(-1, 100):
+    for _ in range(5):
         errors = []
-        for cost in window:
-            errors.append(cost - 1 / (a * s + b))
+        for sign in [1, -1] * 50:
+            costs.append(1 / (0.011 * s + 1e-3) + sign / (0.5 * s + 0.01))
+            errors.append(costs[-1] - 1 / (a * s + b))
             last, s = s, s + pace * (d * s + e) ** 3 / s**2
-        points.append((last, window.mean(), np.sqrt(np.mean(np.square(errors)))))
+        points.append((last, np.mean(costs[-100:]), np.sqrt(np.mean(np.square(errors)))))
         pace = quality * 4 * rate * (1 - rate) ** 2 / (2 - rate) ** 2
         x, u, v = np.array(points).T
         (a, b), (d, e) = (
@@ -42,7 +41,7 @@ def test_it_follows_table_1():
             for y, memory in ((u, 600), (v, 30_000))
         )
         assert a > 0 and d > 0
-    memory = fed(schedules.LamDelosme(quality), costs, lambda step: step % 2 == 0)
+    memory = fed(schedules.LamDelosme(quality), np.array(costs), lambda step: step % 2 == 0)
     assert memory[lam_delosme._COLDNESS, 0] == pytest.approx(s, rel=1e-9)
 
 

@@ -36,6 +36,11 @@ def array_problem(space):
     return ga.Problem(space, weighted_distance, data={"weights": np.arange(space.size) % 7 - 2})
 
 
+class Deformable(ga.Problem):
+    def deformed_cost(self, states, reformed):
+        return (states[:, ::2].sum(axis=1) * (1 - 2 * reformed)).astype(np.float64)
+
+
 # The sizes put some states above the size at which the best is kept by journal.
 PROBLEMS = {
     "OneMax": problems.OneMax(301),
@@ -50,6 +55,9 @@ PROBLEMS = {
     "ATSP": problems.TSP(distances=random_matrix(13, 1, 99)),
     "QAP": problems.QAP(random_matrix(11, 0.7, 9), random_matrix(13, 1, 9)),
     "Bisection": problems.Bisection(random_matrix(47, 0.06, 3)),
+    "Knapsack": problems.Knapsack(*abs(random_matrix(33, 1, 99)[:2]), 700),
+    "Floorplan": problems.Floorplan(1 + abs(random_matrix(6, 1, 5))[:, :2], aspect=3),
+    "array-Deformable": Deformable(ga.Bits(21), weighted_distance, data={"weights": np.arange(21)}),
     "array-Bits": array_problem(ga.Bits(37)),
     "array-Integers": array_problem(ga.Integers([-3, 0, 5, 2] * 9, [4, 1, 5, 2**31] * 9)),
     "array-Permutation": array_problem(ga.Permutation(35)),
@@ -59,6 +67,7 @@ PROBLEMS = {
 MOVES = [
     moves.BitFlip(),
     moves.Sweep(),
+    moves.BitExchange(),
     moves.RandomValue(),
     moves.IntegerStep(3),
     moves.GaussianStep(),
@@ -95,6 +104,13 @@ SCHEDULES = [
     schedules.Huang(steps_per_temperature=5),
     schedules.Aarts(steps_per_temperature=5),
     schedules.Stages([30, 2, 0.3]),
+    schedules.Descent(),
+    schedules.ThresholdAccepting(schedules.LinearAdditive(9, 0.1)),
+    schedules.OldBachelor(7.0, 5),
+    schedules.GreatDeluge(),
+    schedules.GreatDeluge(-3),
+    schedules.RDA(0.8, patience=4),
+    schedules.RDAe(0.8, patience=7, retries=3),
 ]
 
 COOPERATIONS = [
@@ -129,8 +145,11 @@ def schedules_for(name, move):
     """
     fitting = [schedule for schedule in SCHEDULES if suits(PROBLEMS[name], schedule)]
     each_loop = name in ("WeightedTardiness", "Ising", "array-Reals")
-    if EXHAUSTIVE or (each_loop and type(move) is type(PROBLEMS[name].default_move())):
+    textbook = type(move) is type(PROBLEMS[name].default_move())
+    if EXHAUSTIVE or (each_loop and textbook):
         return fitting
+    if textbook and fitting[-1].deforms:
+        return [schedule for schedule in fitting if schedule.deforms]
     kernels = list(dict.fromkeys(map(kernel_of, fitting)))
     chosen = kernels[PAIRS.index((name, move)) % len(kernels)]
     return [schedule for schedule in fitting if kernel_of(schedule) == chosen]

@@ -1,0 +1,154 @@
+"""Acceptance rules that draw no random threshold."""
+
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gpuanneal import checks
+from gpuanneal.arrays import Array
+from gpuanneal.kernel import Kernel
+from gpuanneal.schedules.base import Estimate, Schedule, temperature
+from gpuanneal.schedules.cooling import ExponentialMultiplicative
+
+if TYPE_CHECKING:
+    from gpuanneal.problems import Problem
+
+_HEADER = "schedules/thresholds.cuh"
+_UNSET = 1e300
+
+
+class Rule(Schedule):
+    """What it gives as a temperature is the threshold itself."""
+
+    shares_temperature = False
+
+    def thresholds(
+        self, memory: Array, entry: np.float32, words: Array, costs: Array, best: Array
+    ) -> Array:
+        return np.broadcast_to(self.temperatures(memory, entry, costs, best), costs.shape)
+
+    def kernel(self) -> Kernel:
+        return Kernel(_HEADER, "Threshold")
+
+
+@dataclass(frozen=True)
+class Descent(Rule):
+    """Accepts whatever is no worse."""
+
+    def table(self, first: int, count: int, length: int) -> Array:
+        return np.zeros(count, np.float32)
+
+
+@dataclass(frozen=True)
+class ThresholdAccepting(Rule):
+    """Accepts any rise up to the value of the curve `base` (Dueck and Scheuer 1990)."""
+
+    base: Schedule = field(default_factory=ExponentialMultiplicative)
+
+    def __post_init__(self) -> None:
+        if not checks.instance("base", self.base, Schedule, "a schedule").shares_temperature:
+            raise ValueError(f"base must be a cooling curve, not {type(self.base).__name__}")
+
+    def completed(self, estimate: Estimate) -> Schedule:
+        return ThresholdAccepting(self.base.completed(estimate))
+
+    def table(self, first: int, count: int, length: int) -> Array:
+        return self.base.table(first, count, length)
+
+
+@dataclass(frozen=True)
+class OldBachelor(Rule):
+    """A threshold that rises with each rejection, and drops back at each acceptance.
+
+    After Hu, Kahng and Tsao 1995. At the run's fraction f, with `age` rejections in a row, it is
+    scale · (1 − f)² · (age / patience − 1). `scale` is estimated from sampled moves, and
+    `patience` defaults to the number of variables.
+    """
+
+    scale: float | None = None
+    patience: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.scale is not None:
+            temperature("scale", self.scale)
+        if self.patience is not None:
+            checks.integer("patience", self.patience, 1, 2**24)
+
+    def for_problem(self, problem: "Problem", length: int) -> Schedule:
+        return replace(self, patience=self.patience or min(2**24, max(8, problem.space.size)))
+
+    def completed(self, estimate: Estimate) -> Schedule:
+        return self if self.scale else replace(self, scale=float(np.float32(estimate()[0] / 8)))
+
+    def table(self, first: int, count: int, length: int) -> Array:
+        assert self.scale is not None
+        left = 1 - np.arange(first, first + count) / length
+        return np.maximum(self.scale * left * left, 1e-30).astype(np.float32)
+
+    def initial_memory(self, chains: range, length: int) -> Array:
+        return np.zeros((1, len(chains)), np.float32)
+
+    def _ageing(self) -> np.float32:
+        return np.float32(1 / (self.patience or 1))
+
+    def temperatures(self, memory: Array, entry: np.float32, costs: Array, best: Array) -> Array:
+        return np.asarray(entry * (memory[0] * self._ageing() - np.float32(1)))
+
+    def adapt(
+        self, memory: Array, entry: np.float32, accepted: Array, changes: Array, costs: Array
+    ) -> None:
+        memory[0] = np.where(accepted, 0, memory[0] + np.float32(1))
+
+    def kernel(self) -> Kernel:
+        return Kernel(_HEADER, "OldBachelor", {"ageing": self._ageing()})
+
+
+@dataclass(frozen=True)
+class GreatDeluge(Rule):
+    """The degraded ceiling: accepts what is no worse, or under a level that only falls.
+
+    The level starts at each chain's first cost. With a `goal` it falls evenly to that cost
+    (Burke, Bykov, Newall and Petrovic 2004). Without, each step closes the share `rain` of its
+    lead over the chain's cost; the default suits the steps and the number of variables.
+    """
+
+    goal: float | None = None
+    rain: float | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if self.goal is not None and abs(checks.number("goal", self.goal)) >= _UNSET / 2:
+            raise ValueError(f"goal is too large: {self.goal}")
+        if self.rain is not None and not 1e-30 <= checks.number("rain", self.rain) <= 1:
+            raise ValueError(f"rain must be above 0 and at most 1, not {self.rain}")
+        if self.goal is not None and self.rain is not None:
+            raise ValueError("goal and rain each fix the level's fall: give only one")
+
+    def for_problem(self, problem: "Problem", length: int) -> Schedule:
+        if self.goal is not None or self.rain is not None:
+            return self
+        return replace(self, rain=min(1.0, 6 * (4 + problem.space.size) / max(1, length)))
+
+    def table(self, first: int, count: int, length: int) -> Array:
+        if self.goal is None:
+            return np.full(count, self.rain, np.float32)
+        return (1 / (length - np.arange(first, first + count))).astype(np.float32)
+
+    def initial_memory(self, chains: range, length: int) -> Array:
+        return np.full((1, len(chains)), _UNSET)
+
+    def temperatures(self, memory: Array, entry: np.float32, costs: Array, best: Array) -> Array:
+        leads = np.where(memory[0] < _UNSET, memory[0] - costs, 0)
+        return np.asarray(leads.clip(0, 3e38), np.float32)
+
+    def adapt(
+        self, memory: Array, entry: np.float32, accepted: Array, changes: Array, costs: Array
+    ) -> None:
+        level = memory[0]
+        aim = np.minimum(level, costs if self.goal is None else float(self.goal))
+        fallen = level + (aim - level) * float(entry)
+        memory[0] = np.where(level < _UNSET, fallen, np.minimum(costs, _UNSET))
+
+    def kernel(self) -> Kernel:
+        fields = {"has_goal": np.int32(self.goal is not None), "goal": np.float64(self.goal or 0)}
+        return Kernel(_HEADER, "GreatDeluge", fields)

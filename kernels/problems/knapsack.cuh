@@ -1,0 +1,87 @@
+// Minus the value, plus a fee for weight that is a little steeper over the capacity than under it.
+// The cache holds the load's value and weight, in whole units.
+#pragma once
+#include "problems/deforming.cuh"
+#include "problems/problem.cuh"
+
+namespace ga {
+
+struct Knapsack : ProblemBase {
+  static constexpr bool RELAXED = true;
+  enum { VALUE, WEIGHT };
+  int size;
+  i64 capacity;
+  f64 fineness, slope_over, slope_under;
+  const i64* values;
+  const i64* weights;
+  const f32* depths;
+
+  struct Load {
+    i64 value, weight;
+  };
+
+  GA_FN f64 energy(Load load) const {
+    const f64 excess = f64(load.weight - capacity);
+    return (excess * (excess > 0 ? slope_over : slope_under) - f64(load.value)) / fineness;
+  }
+
+  template <class Chain, class Edit>
+  GA_FN Load after(const Chain& chain, const Edit& edit) const {
+    Load load{chain.cache[VALUE], chain.cache[WEIGHT]};
+    edit.each_change(chain.state, [&](int item, int taken) {
+      load.value += values[item] * (taken - chain.state[item]);
+      load.weight += weights[item] * (taken - chain.state[item]);
+    });
+    return load;
+  }
+
+  template <class Chain>
+  GA_FN f64 prepare(const Chain& chain) const {
+    Load load{0, 0};
+    for (int item = 0; item < size; ++item) {
+      load.value += values[item] * chain.state[item];
+      load.weight += weights[item] * chain.state[item];
+    }
+    chain.cache[VALUE] = load.value;
+    chain.cache[WEIGHT] = load.weight;
+    return energy(load);
+  }
+
+  template <class Chain, class Edit>
+  GA_FN f64 price(const Chain& chain, const Edit& edit, f64, f64) const {
+    return energy(after(chain, edit));
+  }
+
+  template <class Chain, class Edit>
+  GA_FN void apply(const Chain& chain, const Edit& edit) const {
+    const Load load = after(chain, edit);
+    chain.cache[VALUE] = load.value;
+    chain.cache[WEIGHT] = load.weight;
+    edit.apply(chain.state);
+  }
+
+  // Only the sign counts.
+  template <class Chain, class Edit>
+  GA_FN f64 deformed_change(const Chain& chain, const Edit& edit, f32 reformed) const {
+    const i64 excess = greater(chain.cache[WEIGHT] - capacity, 0ll);
+    const i64 new_excess = greater(after(chain, edit).weight - capacity, 0ll);
+    if (excess || new_excess) return f64(new_excess - excess);
+    i64 loss = 0;
+    edit.each_change(chain.state, [&](int item, int taken) {
+      loss += shrunk(depths[item], reformed) * (chain.state[item] - taken);
+    });
+    return f64(loss);
+  }
+
+  template <class Chain>
+  GA_FN bool admits(const Chain& chain) const {
+    return chain.cache[WEIGHT] <= capacity;
+  }
+
+  template <class Chain>
+  GA_FN f64 true_cost(const Chain& chain) const {
+    return f64(-chain.cache[VALUE]) / fineness;
+  }
+};
+
+}  // namespace ga

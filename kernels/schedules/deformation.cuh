@@ -1,0 +1,35 @@
+// RDA and RDAe. The table says how far the data should be back to the real, from 0 to 1.
+#pragma once
+#include "schedules/thresholds.cuh"
+
+namespace ga {
+
+struct Deformation : Threshold {
+  static constexpr bool SIGNED = true, DEFORMS = true;
+  enum { REFORMED, BEFORE, FAILURES, TRIALS, MEMORY };
+  f32 patience, retries;
+  int accepts_ties;
+
+  template <class Cost>
+  GA_FN f32 threshold(Column<f32>, f32, f32, Cost, Cost) const {
+    return 0;
+  }
+
+  GA_FN f32 reformed(Column<f32> memory) const { return memory[REFORMED]; }
+
+  // Between two infeasible states the change is NaN, and a chain may move on.
+  GA_FN bool passes(f64 change) const { return !(accepts_ties ? change > 0 : change >= 0); }
+
+  GA_FN void adapt(Column<f32> memory, f32 due, bool accepted, f32, f32) const {
+    const f32 now = memory[REFORMED], before = memory[BEFORE];
+    const f32 failures = accepted ? 0.0f : memory[FAILURES] + 1;
+    const f32 trials = accepted ? 0.0f : memory[TRIALS] + 1;
+    const bool undoes = failures >= patience, reforms = !undoes & (accepted | (trials >= retries));
+    memory[REFORMED] = reforms | (due == 1) ? due : undoes ? before : now;
+    memory[BEFORE] = reforms ? now : before;
+    memory[FAILURES] = undoes ? 0.0f : failures;
+    memory[TRIALS] = reforms ? 0.0f : trials;
+  }
+};
+
+}  // namespace ga
