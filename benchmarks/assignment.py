@@ -8,7 +8,7 @@ from common import arguments, gap, optima, table
 from scipy.optimize import quadratic_assignment
 
 import gpuanneal as ga
-from gpuanneal.backends.machine import usable_cores
+from gpuanneal.toolchain.machine import usable_cores
 
 LARGE = "tai50a", "tai60b", "sko100a"
 

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from gpuanneal.backends.machine import processor, usable_cores
+from gpuanneal.toolchain.machine import processor, usable_cores
 
 # An expression for `in_new_process`. Unlike ru_maxrss, it leaves out what the parent held.
 PEAK_MEGABYTES = "int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) / 1024"

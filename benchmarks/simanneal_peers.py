@@ -39,6 +39,13 @@ class OneMax(Peer):
         return 2 * bit - 1
 
 
+class FullOneMax(OneMax):
+    """Priced in full at every step."""
+
+    def move(self):
+        self.state[int(random() * self.n)] ^= 1
+
+
 class Haystack(Peer):
     Tmax, Tmin = 1.0, 0.1
 

@@ -5,10 +5,12 @@ from gpuanneal.annealing import anneal
 from gpuanneal.driver.progress import Progress
 from gpuanneal.errors import BackendUnavailableError, FormatError
 from gpuanneal.formats import load
+from gpuanneal.minimizing import minimize
 from gpuanneal.problems import Problem
 from gpuanneal.result import Result
 from gpuanneal.solving import solve
 from gpuanneal.spaces import Bits, Integers, Permutation, Reals
+from gpuanneal.user import cpp, jit
 
 __version__ = "0.1.0"
 
@@ -24,7 +26,10 @@ __all__ = [
     "Result",
     "anneal",
     "cooperation",
+    "cpp",
+    "jit",
     "load",
+    "minimize",
     "moves",
     "problems",
     "restarts",

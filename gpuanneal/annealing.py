@@ -11,7 +11,14 @@ from gpuanneal import backends, checks
 from gpuanneal.cooperation import Cooperation
 from gpuanneal.driver.estimate import Probe
 from gpuanneal.driver.execute import execute
-from gpuanneal.driver.plan import MOST_CHAINS, Plan, checked_initial, checked_problem, checked_seed
+from gpuanneal.driver.plan import (
+    MOST_CHAINS,
+    Plan,
+    checked_initial,
+    checked_move,
+    checked_problem,
+    checked_seed,
+)
 from gpuanneal.driver.progress import Progress
 from gpuanneal.driver.watch import Watch
 from gpuanneal.moves import Move
@@ -66,16 +73,15 @@ def anneal(
         progress: Whether to show a bar. The default is to show one on a terminal.
     """
     problem = checked_problem(problem)
+    move = checked_move(problem, problem.default_move() if move is None else move)
     watch = Watch(
         problem, time_limit=time_limit, target=target, patience=patience, callback=callback
     )
     chains, seed = checks.integer("chains", chains, 1, MOST_CHAINS), checked_seed(seed)
     steps, initial = checks.integer("steps", steps, 0), checked_initial(problem, initial)
-    move = problem.default_move() if move is None else move
-    checks.instance("move", move, Move, "one from ga.moves").check(problem)
     if restarts is not None:
         checks.instance("restarts", restarts, Restarts, "a plan from ga.restarts")
-    engine = backends.choose(backend, threads, problem)
+    engine = backends.choose(backend, threads, problem, move)
     estimate = functools.cache(Probe(problem, move, seed, engine).temperature_range)
     if cooperation is not None:
         checks.instance("cooperation", cooperation, Cooperation, "one from ga.cooperation")

@@ -2,13 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from gpuanneal.arrays import DType
+
+
+@dataclass(frozen=True)
+class Generated:
+    """C++ that is made for a user's function, and follows the headers."""
+
+    text: str
+    # For a GPU, what to link with it: LTO-IR for a compute capability.
+    device_code: Callable[[tuple[int, int]], bytes] | None = None
 
 
 @dataclass(frozen=True)
@@ -22,12 +31,14 @@ class Kernel:
     type_name: str
     # Arrays, NumPy scalars and further kernels.
     fields: Mapping[str, Any] = field(default_factory=dict)
+    generated: Generated | None = field(default=None, kw_only=True)
 
-    def headers(self) -> Iterator[str]:
-        yield self.header
+    def parts(self) -> Iterator[Kernel]:
+        """This kernel and all that it holds."""
+        yield self
         for value in self.fields.values():
             if isinstance(value, Kernel):
-                yield from value.headers()
+                yield from value.parts()
 
     def leaves(self, prefix: str = "") -> Iterator[tuple[str, Any]]:
         """Each scalar and array, with its C++ member path."""
@@ -50,6 +61,10 @@ class ProblemKernel(Kernel):
     interleaved_lanes: int = 0
     # For the general loop, the most chains whose caches should share a core.
     lanes: int = 32
+    # The type that holds a state's values, where it is not the narrowest.
+    value_type: DType | None = None
+    # Whether it lists positions in the chain's row of indices.
+    lists_positions: bool = False
     loop: Kernel = field(default_factory=lambda: Kernel("step.cuh", "StepLoop"))
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gpuanneal.arrays import Array
+from gpuanneal.arrays import Array, DeviceArray
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _32 = np.uint64(32)
@@ -19,18 +19,33 @@ def fresh_seed() -> int:
 
 def splitmix(state: Any, count: Any) -> Array:
     """Output number `count`, from 1, of SplitMix64 started at `state`."""
-    word = np.array(state, np.uint64, ndmin=1) + np.array(count, np.uint64, ndmin=1) * _GOLDEN
+    start, count = (np.array(part, np.uint64, ndmin=1) for part in (state, count))
+    return np.asarray(_mixed(start + count * _GOLDEN))
+
+
+def side_uniforms(xp: Any, stream_states: DeviceArray, count: int) -> DeviceArray:
+    """A row of numbers in [0, 1) for each stream, which does not advance."""
+    keys = stream_states[0].astype(np.uint64) << _32 | stream_states[1].astype(np.uint64)
+    words = _mixed(keys[:, None] + xp.arange(1, count + 1, dtype=np.uint64) * _GOLDEN)
+    return (words >> np.uint64(11)).astype(np.float64) * 2.0**-53
+
+
+def _mixed(word: DeviceArray) -> DeviceArray:
     word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.asarray(word ^ (word >> np.uint64(31)))
+    return word ^ (word >> np.uint64(31))
 
 
 def derive(seed: int, *path: int) -> int:
     """An unrelated seed for each path."""
-    key = splitmix(seed, 1)
-    for part in path:
-        key = splitmix(key ^ np.uint64(part), 1)
-    return int(key[0])
+    key = 0
+    # SplitMix64 again, in Python's integers, which are quicker for one number.
+    for part in (seed, *path):
+        key = ((key ^ int(part)) + 0x9E3779B97F4A7C15) % 2**64
+        key = (key ^ key >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+        key = (key ^ key >> 27) * 0x94D049BB133111EB % 2**64
+        key ^= key >> 31
+    return key
 
 
 def scale_below(high: Array, low: Array, bound: Any) -> Array:

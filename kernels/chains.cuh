@@ -14,6 +14,9 @@ struct Chain {
   Row<Cache> cache;  // the problem's own
   Row<f32> scales;   // the move's own
   Row<u32> journal;
+  // For users' functions: a whole proposal; and room for a list of positions, then a fault's code.
+  Row<Value> proposal;
+  Row<i32> indices;
 };
 
 template <class Value_, class Cost_, class Cache, class Real>
@@ -21,7 +24,7 @@ struct Chains {
   using Value = Value_;
   using Cost = Cost_;
 
-  int count, size, cache_size, scale_size, journal_size;
+  int count, size, cache_size, scale_size, journal_size, proposal_size, index_size;
   int lasting_cache_size;  // the rest of the cache is scratch
   // Rows, one for each chain, interleaved in tiles.
   Value* states;
@@ -29,6 +32,8 @@ struct Chains {
   Cache* caches;
   f32* scales;
   u32* journals;
+  Value* proposals;
+  i32* indices;
   // Scalars, of shape [entries][count].
   Cost* costs;
   Cost* best_costs;
@@ -46,7 +51,8 @@ struct Chains {
   GA_FN Chain<Value, Cache> operator[](int chain) const {
     return {chain, row(states, size, chain), row(best_states, size, chain),
             row(caches, cache_size, chain), row(scales, scale_size, chain),
-            row(journals, journal_size, chain)};
+            row(journals, journal_size, chain), row(proposals, proposal_size, chain),
+ row(indices, index_size, chain)};
   }
 
   // A journal that is full no longer lists every write.

@@ -130,6 +130,40 @@ struct Rotation {
   }
 };
 
+// A whole new state, of which nothing is known.
+template <class Value>
+struct Rewrite {
+  static constexpr bool SPARSE = false;
+  Row<Value> proposal;
+  int size;
+
+  template <class State>
+  GA_FN Value at(State, int k) const {
+    return proposal[k];
+  }
+  template <class State, class Visit>
+  GA_FN void each_change(State state, Visit visit) const {
+    for (int k = 0; k < size; ++k)
+      if (proposal[k] != state[k]) visit(k, proposal[k]);
+  }
+  template <class State>
+  GA_FN void apply(State state) const {
+    for (int k = 0; k < size; ++k) state[k] = proposal[k];
+  }
+  GA_FN void exchange(Row<Value> state) const {
+    for (int k = 0; k < size; ++k) {
+      const Value held = state[k];
+      state[k] = proposal[k];
+      proposal[k] = held;
+    }
+  }
+};
+
+template <class Edit>
+constexpr bool IS_REWRITE = false;
+template <class Value>
+constexpr bool IS_REWRITE<Rewrite<Value>> = true;
+
 // A state as it would read after an edit, for pricing in full.
 template <class State, class Edit>
 struct Edited {

@@ -34,11 +34,15 @@ struct Stream {
 struct SideStream {
   u64 state;
 
-  GA_FN u32 below(u32 bound) {
+  GA_FN u64 next() {
     u64 word = state += 0x9E3779B97F4A7C15ull;
     word = (word ^ (word >> 30)) * 0xBF58476D1CE4E5B9ull;
     word = (word ^ (word >> 27)) * 0x94D049BB133111EBull;
-    word ^= word >> 31;
+    return word ^ (word >> 31);
+  }
+
+  GA_FN u32 below(u32 bound) {
+    const u64 word = next();
     return scale_below(u32(word >> 32), u32(word), bound);
   }
 };

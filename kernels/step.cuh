@@ -1,6 +1,7 @@
 // The chain loop: propose, price, accept, adapt. Drawing, accepting and adapting run in SIMD
 // lanes. Pricing and applying are plain code for one chain, which is all that a problem writes.
 #pragma once
+#include "edits.cuh"
 #include "group.cuh"
 
 namespace ga {
@@ -19,6 +20,31 @@ template <class Visit>
 GA_FN void each_flagged(const i32* flags, int count, Visit visit) {
   for (u64 lanes = lanes_set(flags) & (~0ull >> (64 - count)); lanes; lanes &= lanes - 1)
     visit(lowest_lane(lanes));
+}
+
+// A built-in problem need not know rewrites: it prices them afresh, and then fills its cache again.
+template <class Problem, class Chain, class Edit, class Cost>
+GA_FN Cost price_edit(const Problem& problem, const Chain& chain, const Edit& edit, Cost cost,
+                      Cost ceiling) {
+  if constexpr (IS_REWRITE<Edit> && !Problem::FROM_USER) {
+    edit.exchange(chain.state);
+    const Cost price = problem.prepare(chain);
+    edit.exchange(chain.state);
+    problem.prepare(chain);
+    return price;
+  } else {
+    return problem.price(chain, edit, cost, ceiling);
+  }
+}
+
+template <class Problem, class Chain, class Edit>
+GA_FN void apply_edit(const Problem& problem, const Chain& chain, const Edit& edit) {
+  if constexpr (IS_REWRITE<Edit> && !Problem::FROM_USER) {
+    edit.apply(chain.state);
+    problem.prepare(chain);
+  } else {
+    problem.apply(chain, edit);
+  }
 }
 
 template <class Job, class Move>
@@ -52,7 +78,7 @@ GA_FN void take_step(const Job& job, const Move& move, Group<Job>& group, int fi
   }
   GA_EACH_CHAIN(lane, count) {
     candidate[lane] =
-        job.problem.price(job.chains[first + lane], edits[lane], group.cost[lane], ceiling[lane]);
+        price_edit(job.problem, job.chains[first + lane], edits[lane], group.cost[lane], ceiling[lane]);
   }
   GA_EACH_LANE(lane) {
     bool passes = candidate[lane] <= ceiling[lane];
@@ -77,7 +103,7 @@ GA_FN void take_step(const Job& job, const Move& move, Group<Job>& group, int fi
   each_flagged(accepted, count, [&](int lane) {
     const auto chain = job.chains[first + lane];
     job.chains.note(chain, edits[lane], group.journal_length[lane]);
-    job.problem.apply(chain, edits[lane]);
+    apply_edit(job.problem, chain, edits[lane]);
     if constexpr (Job::Problem::RELAXED)
       job.save_if_better(chain, group.best[lane], group.journal_length[lane]);
   });

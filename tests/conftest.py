@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 from gpuanneal import BackendUnavailableError
 from gpuanneal.backends import open_backend
 from tests.support import ROOT, fake_cupy
+from tests.support.fake_cupy import linking
 
 os.environ.setdefault("GPUANNEAL_CACHE_DIR", str(ROOT / "build" / "test-kernels"))
 settings.register_profile(
@@ -43,6 +44,7 @@ def emulated(native, monkeypatch):
     """Puts the stand-in in CuPy's place, and gives its device."""
     monkeypatch.setitem(sys.modules, "cupy", fake_cupy)
     monkeypatch.setattr(fake_cupy.device, "current", fake_cupy.device.Device())
+    monkeypatch.setattr("gpuanneal.backends.linking.kernels", linking.kernels)
     return fake_cupy.device.current
 
 

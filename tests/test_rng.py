@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from gpuanneal import rng
-from gpuanneal.backends.compiler import find_compiler
-from gpuanneal.backends.program import KERNELS
+from gpuanneal.toolchain.compiler import find_compiler
+from gpuanneal.toolchain.headers import KERNELS
 
 # Outputs of the authors' reference code, from the state (1, 2, 3, 4) and the seed 1234567.
 XOSHIRO = [641, 1573767, 3222811527, 3517856514, 836907274, 4247214768, 3867114732, 1355841295]

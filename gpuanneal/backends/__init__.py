@@ -6,11 +6,12 @@ import warnings
 from gpuanneal import checks
 from gpuanneal.backends.base import Backend, Batch, Work
 from gpuanneal.backends.cuda import CudaBackend
-from gpuanneal.backends.machine import usable_cores
 from gpuanneal.backends.native import NativeBackend
 from gpuanneal.backends.reference import NumpyBackend
 from gpuanneal.errors import BackendUnavailableError
+from gpuanneal.moves import Move
 from gpuanneal.problems import Problem
+from gpuanneal.toolchain.machine import usable_cores
 
 __all__ = ["NAMES", "Backend", "Batch", "Work", "choose", "open_backend"]
 
@@ -29,17 +30,17 @@ def open_backend(name: str, threads: int | None = None) -> Backend:
     raise ValueError(f"backend must be one of auto, {', '.join(NAMES)}, not {name!r}")
 
 
-def choose(name: str, threads: int | None, problem: Problem) -> Backend:
+def choose(name: str, threads: int | None, problem: Problem, move: Move | None = None) -> Backend:
     """As `open_backend`, where "auto" is the fastest backend that can run the problem."""
     began = time.perf_counter()
-    backend = _fastest(threads, problem) if name == "auto" else open_backend(name, threads)
+    backend = _fastest(threads, problem, move) if name == "auto" else open_backend(name, threads)
     backend.setup_seconds = time.perf_counter() - began
     return backend
 
 
-def _fastest(threads: int | None, problem: Problem) -> Backend:
+def _fastest(threads: int | None, problem: Problem, move: Move | None = None) -> Backend:
     try:
-        if (cuda := CudaBackend()).suits(problem):
+        if (cuda := CudaBackend()).suits(problem, move):
             checks.integer("threads", 1 if threads is None else threads, 1, 4096)
             return cuda
     except BackendUnavailableError:

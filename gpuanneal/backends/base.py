@@ -11,7 +11,6 @@ from gpuanneal.arrays import Array, DeviceArray
 from gpuanneal.kernel import ProblemKernel
 from gpuanneal.moves import Move
 from gpuanneal.problems import Problem
-from gpuanneal.problems.base import BuiltIn
 from gpuanneal.problems.relaxed import Relaxed
 from gpuanneal.rng import Streams
 from gpuanneal.schedules import Schedule
@@ -41,7 +40,7 @@ class Work:
     @functools.cached_property
     def fused(self) -> ProblemKernel | None:
         """The problem's kernel, unless its cost is array code."""
-        if not isinstance(self.problem, BuiltIn):
+        if self.problem.array_cost is not None:
             return None
         return self.problem.kernel(self.move, keeps_best=self.keeps_best)
 

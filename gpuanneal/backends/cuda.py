@@ -2,18 +2,22 @@
 
 import functools
 import importlib
+import warnings
 from typing import Any
 
 import numpy as np
 
 from gpuanneal.arrays import Array, DeviceArray, DType
+from gpuanneal.backends import linking
 from gpuanneal.backends.base import Work
 from gpuanneal.backends.compiled import CompiledBackend, Launch
 from gpuanneal.backends.program import Program
 from gpuanneal.errors import BackendUnavailableError
+from gpuanneal.moves import Move
 from gpuanneal.problems import Problem
 from gpuanneal.problems.array_cost import checked_prices
 from gpuanneal.rng import Streams
+from gpuanneal.schedules import Constant
 
 # No contraction: every operation rounds as it does in NumPy.
 OPTIONS = ("--std=c++17", "--fmad=false")
@@ -22,6 +26,8 @@ WARP = 32
 BLOCK = 64
 # The rest is left for the problem's data, CuPy's temporaries and other programs.
 _SHARE_OF_FREE_MEMORY = 0.7
+# Enough for each part of a mixture to show whether it runs.
+_TRIAL_STEPS = 32
 
 
 class CudaBackend(CompiledBackend):
@@ -57,13 +63,26 @@ class CudaBackend(CompiledBackend):
             f"{card['totalGlobalMem'] / 2**30:.1f} GiB, CuPy {self.xp.__version__}"
         )
 
-    def suits(self, problem: Problem) -> bool:
-        """Whether a user's cost takes CuPy arrays. Another backend reports any other fault."""
-        if problem.array_cost is None:
+    def suits(self, problem: Problem, move: Move | None) -> bool:
+        """Whether the user's own code runs here. Another backend reports any other fault."""
+        if problem.built_in and not (move and move.rewrites):
             return True
-        states = problem.space.draw(Streams.seeded(0, range(2)))
+        if problem.compiled_cost and problem.array_cost:
+            return False  # it would be priced on the host
+        work, streams = (
+            Work(problem, move or problem.default_move(), Constant(1)),
+            Streams.seeded(0, range(2)),
+        )
         try:
-            problem.array_cost.bound_to(self.xp)(self.xp.asarray(states))
+            if problem.array_cost:
+                problem.array_cost.bound_to(self.xp)(self.xp.asarray(problem.space.draw(streams)))
+            if problem.compiled_cost or work.move.rewrites:
+                batch = self.batch(work, 2)
+                batch.start(streams, work.schedule.initial_memory(range(2), _TRIAL_STEPS), None)
+                batch.advance(0, work.schedule.table(0, _TRIAL_STEPS, _TRIAL_STEPS))
+        except BackendUnavailableError as error:
+            warnings.warn(f"running on the CPU: {error}", stacklevel=5)
+            return False
         except Exception:
             return False
         return True
@@ -78,17 +97,20 @@ class CudaBackend(CompiledBackend):
 
     def lanes_and_tile(self, work: Work, chains: int) -> tuple[int, int]:
         # A user's array code gets plain rows. Otherwise a warp's accesses lie side by side.
-        return 1, WARP if work.problem.array_cost is None else 1
+        return 1, 1 if work.problem.array_cost or work.move.in_arrays else WARP
 
     def load(self, program: Program) -> Launch:
+        card = self._properties
         try:
-            kernels = _kernels(self.xp, self._device, program)
+            kernels = _kernels(self.xp, self._device, (card["major"], card["minor"]), program)
+        except BackendUnavailableError:
+            raise
         except (RuntimeError, OSError, self.xp.cuda.compiler.CompileException) as error:
             raise BackendUnavailableError(f"CuPy could not compile the kernels: {error}") from None
         order = stage_order(program)
 
         def launch(entry: str, arguments: list[Any], chains: int, steps: int) -> None:
-            if entry in program.stages:
+            if entry in program.stages and not linking.is_needed(program):
                 kernels[entry](*(arguments[slot] for slot in order), size=chains)
             else:
                 kernels[entry]((-(-chains // BLOCK),), (BLOCK,), tuple(arguments))
@@ -145,7 +167,11 @@ def stage_kernel(cupy: Any, program: Program, stage: str) -> Any:
 
 
 @functools.lru_cache(maxsize=256)
-def _kernels(cupy: Any, device: int, program: Program) -> dict[str, Any]:
+def _kernels(
+    cupy: Any, device: int, capability: tuple[int, int], program: Program
+) -> dict[str, Any]:
+    if linking.is_needed(program):
+        return linking.kernels(cupy, capability, program)
     module = cupy.RawModule(code=module_source(program), options=OPTIONS)
     return {entry: module.get_function(entry) for entry in program.entries} | {
         stage: stage_kernel(cupy, program, stage) for stage in program.stages

@@ -7,15 +7,18 @@ from typing import Any
 import numpy as np
 
 from gpuanneal import costs
-from gpuanneal.arrays import Array, DeviceArray, DType
+from gpuanneal.arrays import Array, DeviceArray, DType, brief
 from gpuanneal.backends.base import Batch, Work
 from gpuanneal.backends.compiled import CompiledBackend
 from gpuanneal.backends.program import Program, parameters_of
 from gpuanneal.kernel import Kernel, c_type
+from gpuanneal.problems.array_cost import refuse_price
 from gpuanneal.rng import Streams
 
 UPKEEP = ("draw_states", "price_states", "save_best_states", "copy_chains")
 _U32 = np.dtype(np.uint32)
+# A fault's code in kernels/moves/custom.cuh.
+_RAISED = 2
 
 
 class KernelBatch(Batch):
@@ -63,13 +66,14 @@ class KernelBatch(Batch):
         job_type = f"Job<{', '.join(part.type_name for part in (*members.values(), loop))}>"
         job = Kernel("job.cuh", f"Staged<{job_type}>" if stages else job_type, members)
         self.program = Program(
-            tuple(dict.fromkeys((*job.headers(), loop.header))),
+            tuple(dict.fromkeys(part.header for part in (*job.parts(), loop))),
             job.type_name,
             parameters_of(job),
             layout.lanes,
             layout.tile,
             UPKEEP + entries,
             stages,
+            tuple(dict.fromkeys(part.generated for part in job.parts() if part.generated)),
         )
         self._launcher = backend.timed_load(self.program)
         self._slots = {p.path: slot for slot, p in enumerate(self.program.parameters)}
@@ -90,6 +94,8 @@ class KernelBatch(Batch):
                 "cache_size": np.int32(rows["caches"][0]),
                 "scale_size": np.int32(rows["scales"][0]),
                 "journal_size": np.int32(rows["journals"][0]),
+                "proposal_size": np.int32(rows["proposals"][0]),
+                "index_size": np.int32(rows["indices"][0]),
                 "lasting_cache_size": np.int32(self._layout.cache_size),
                 **self._rows,
                 "costs": self.costs,
@@ -131,6 +137,7 @@ class KernelBatch(Batch):
         else:
             self._write_rows("states", states)
         self._price_states()
+        self._refuse_faults()
 
     def copy_chains(self, sources: DeviceArray) -> None:
         self._set("chunk.sources", sources.astype(np.int32))
@@ -139,8 +146,11 @@ class KernelBatch(Batch):
     def states(self, chain: int | None = None, *, best: bool = False) -> Array:
         if best:
             self._launch_upkeep("save_best_states")
-        layout, flat = self._layout, self._rows["best_states" if best else "states"]
-        size = self._work.problem.space.size
+        return self._read_rows("best_states" if best else "states", chain)
+
+    def _read_rows(self, name: str, chain: int | None = None) -> Array:
+        layout, flat = self._layout, self._rows[name]
+        size = layout.rows[name][0]
         span = size * layout.tile
         if chain is None:
             host = self._backend.to_host(flat[: layout.tiles * span])
@@ -148,6 +158,41 @@ class KernelBatch(Batch):
         tile, lane = divmod(chain, layout.tile)
         host = self._backend.to_host(flat[tile * span : (tile + 1) * span])
         return np.array(layout.separate(host, size)[lane])
+
+    def _plain_rows(self, name: str) -> DeviceArray:
+        """A view with a row for each chain, where chains are not interleaved."""
+        size = self._layout.rows[name][0]
+        return self._rows[name][: self._chains * size].reshape(self._chains, size)
+
+    def _point_at(self, step: int, offset: int) -> None:
+        """Readies a launch of one step, for which a user's array code may have to propose."""
+        self._set("chunk.first_step", np.int64(step))
+        self._set("chunk.table_offset", np.int32(offset))
+        if (move := self._work.move.part_at(step)).in_arrays:
+            xp, held = self._backend.xp, self._plain_rows("proposals")
+            states = self._plain_rows("states").astype(self._work.problem.space.dtype)
+            proposals = move.rewritten(xp, states, self._streams.reshape(4, self._chains))
+            held[:] = xp.where(self._plain_rows("indices")[:, -1:] != 0, held, proposals)
+
+    def _refuse_faults(self) -> None:
+        """A chain keeps what a user's function got wrong, so one look a chunk is enough."""
+        problem, layout = self._work.problem, self._layout
+        if self._work.move.rewrites:
+            codes = self._rows["indices"].reshape(layout.tiles, -1, layout.tile)[:, -1].ravel()
+            for chain in np.flatnonzero(self._backend.to_host(codes))[:1]:
+                proposal = self._read_rows("proposals", int(chain))
+                if int(codes[chain]) != _RAISED:
+                    problem.space.checked("the move's proposal", proposal)
+                raise ValueError(
+                    f"move raised an exception while it made the state {brief(proposal)}. "
+                    "Custom(..., check=True) shows it"
+                )
+        if not problem.built_in:
+            current = self._backend.to_host(self.costs)
+            for chain in np.flatnonzero(costs.unusable(current))[:1]:
+                if problem.array_cost is None and problem.compiled_cost:
+                    problem.compiled_cost.refuse(self.states(int(chain)))
+                refuse_price(current[chain], self.states(int(chain)))
 
 
 _CHUNK = Kernel(

@@ -18,7 +18,9 @@ class Layout:
         self.chains, self.lanes, self.tile = chains, lanes, tile
         self.tiles = -(-chains // tile)
         self.fused = work.fused
-        self.value = space.storage if self.fused else space.dtype
+        self.value = space.dtype
+        if self.fused:
+            self.value = space.storage if self.fused.value_type is None else self.fused.value_type
         self.scales = work.move.initial_scales(problem)
         memory = work.schedule.initial_memory(range(0), 1)
         self.memory_type = memory.dtype
@@ -31,6 +33,7 @@ class Layout:
         if self.fused and self.fused.interleaved_lanes:
             journal = 0  # such a loop keeps the best in its own way
         self.cache_size = self.fused.cache_size if self.fused else 0
+        lists = work.move.rewrites or bool(self.fused and self.fused.lists_positions)
         self.rows: dict[str, tuple[int, DType]] = {
             "states": (space.size, self.value),
             "best_states": (space.size, self.value),
@@ -39,6 +42,8 @@ class Layout:
             else (0, np.dtype(np.int8)),
             "scales": (len(self.scales), np.dtype(np.float32)),
             "journals": (journal, np.dtype(np.uint32)),
+            "proposals": (space.size * work.move.rewrites, self.value),
+            "indices": ((space.size + 1) * lists, np.dtype(np.int32)),
         }
 
     def bytes_per_chain(self) -> int:

@@ -9,9 +9,9 @@ import numpy as np
 from gpuanneal.arrays import Array, DType
 from gpuanneal.backends.base import Work
 from gpuanneal.backends.compiled import CompiledBackend, Launch
-from gpuanneal.backends.compiler import Compiler, find_compiler
-from gpuanneal.backends.machine import processor
 from gpuanneal.backends.program import Program
+from gpuanneal.toolchain.compiler import Compiler, find_compiler
+from gpuanneal.toolchain.machine import processor
 
 LANES = 32
 _CACHE_LINE = 64

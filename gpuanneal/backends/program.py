@@ -1,19 +1,12 @@
 """Turns a job's kernels into one self-contained piece of C++."""
 
-import functools
-import re
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from gpuanneal.kernel import Kernel, c_type
-
-_PACKAGE = Path(__file__).parent.parent
-# The headers are inside an installed package, and beside it in a checkout.
-KERNELS = _PACKAGE / "kernels" if (_PACKAGE / "kernels").is_dir() else _PACKAGE.parent / "kernels"
-_INCLUDE = re.compile(r'#include "(.+)"')
+from gpuanneal.kernel import Generated, Kernel, c_type
+from gpuanneal.toolchain.headers import inlined
 
 
 @dataclass(frozen=True)
@@ -41,6 +34,7 @@ class Program:
     # The entry points that run as a launch of their own, and those of a staged step.
     entries: tuple[str, ...]
     stages: tuple[str, ...]
+    generated: tuple[Generated, ...] = ()
 
     def definitions(self, *more_headers: str) -> str:
         """The headers, and `bind_job`, which builds the job from the launch arguments."""
@@ -50,7 +44,8 @@ class Program:
             [
                 f"#define GA_LANES {self.lanes}",
                 f"#define GA_TILE {self.tile}",
-                *(_inlined(header, seen) for header in (*self.headers, *more_headers)),
+                *(inlined(header, seen) for header in (*self.headers, *more_headers)),
+                *(piece.text for piece in self.generated),
                 '#line 1 "job"',
                 f"namespace ga {{ using BoundJob = {self.job_type}; }}",
                 f"#define GA_PARAMETERS {declared}",
@@ -72,22 +67,3 @@ def parameters_of(job: Kernel) -> tuple[Parameter, ...]:
         return not isinstance(value, np.generic)
 
     return tuple(Parameter(path, value.dtype.str, is_array(value)) for path, value in job.leaves())
-
-
-@functools.cache
-def _read(header: str) -> str:
-    return (KERNELS / header).read_text(encoding="utf-8")
-
-
-def _inlined(header: str, seen: set[str]) -> str:
-    """With includes resolved here, caches see every line and no compiler needs a search path."""
-    if header in seen:
-        return ""
-    seen.add(header)
-    lines = [f'#line 1 "{header}"']
-    for number, line in enumerate(_read(header).splitlines(), 1):
-        if included := _INCLUDE.match(line):
-            lines += [_inlined(included[1], seen), f'#line {number + 1} "{header}"']
-        else:
-            lines.append("" if line == "#pragma once" else line)
-    return "\n".join(lines)

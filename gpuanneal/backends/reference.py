@@ -60,6 +60,8 @@ class NumpyBatch(Batch):
         self._spare[:] = self._states
         proposals = Proposals(problem, self._spare, self._streams, step, self._scales)
         move.propose(proposals)
+        if audit := problem.audit:
+            audit(step, move.part_at(step), self._states, proposals.states)
         candidates = self._price(proposals.states)
         words = self._streams.next()
         with np.errstate(invalid="ignore", over="ignore"):  # inf - inf

@@ -8,7 +8,7 @@ from gpuanneal.backends.base import Work, deformed_changes
 from gpuanneal.backends.compiled import CompiledBackend
 from gpuanneal.backends.kernel_batch import KernelBatch
 from gpuanneal.kernel import Kernel, c_type
-from gpuanneal.problems.array_cost import check_same_kind, refuse_price
+from gpuanneal.problems.array_cost import check_same_kind
 from gpuanneal.rng import Streams
 
 
@@ -20,7 +20,7 @@ class StagedBatch(KernelBatch):
         self._price = array_cost.bound_to(backend.xp)
         proposals = backend.zeros(chains * space.size, space.dtype)
         self._proposals = proposals[: chains * space.size].reshape(chains, space.size)
-        self._states = self._rows["states"][: chains * space.size].reshape(chains, space.size)
+        self._states = self._plain_rows("states")
 
     def start(self, streams: Streams, memory: Array, states: Array | None) -> None:
         if states is None:
@@ -62,15 +62,16 @@ class StagedBatch(KernelBatch):
     def _price_states(self) -> None:
         self._take_prices(self._start_prices)
         self._launch_upkeep("price_states")
-        self._refuse_bad_prices()
 
     def advance(self, first_step: int, table: Array) -> None:
         self._set("chunk.table", table)
         for offset in range(len(table)):
-            self._set("chunk.first_step", np.int64(first_step + offset))
-            self._set("chunk.table_offset", np.int32(offset))
+            self._point_at(first_step + offset, offset)
             self._proposals[:] = self._states
             self._launch("mutate", 1)
+            if audit := self._work.problem.audit:
+                rows = map(self._backend.to_host, (self._states, self._proposals))
+                audit(first_step + offset, self._work.move.part_at(first_step + offset), *rows)
             if self._work.schedule.deforms:
                 self._deformed_changes[:] = deformed_changes(
                     self._backend.xp, self._work.problem, self.memory, self._states, self._proposals
@@ -79,11 +80,4 @@ class StagedBatch(KernelBatch):
             self._launch("accept", 1)
             if self._layout.schedule_slots:
                 self._launch("adapt", 1)
-        self._refuse_bad_prices()
-
-    def _refuse_bad_prices(self) -> None:
-        """A chain that meets a bad price stays on that state, so one look a chunk is enough."""
-        current = self._backend.to_host(self.costs)
-        bad = costs.unusable(current)
-        if bad.any():
-            refuse_price(current[bad.argmax()], self.states(int(bad.argmax())))
+        self._refuse_faults()

@@ -6,8 +6,8 @@ from argparse import Namespace
 from typing import Any
 
 from gpuanneal import __version__, backends
-from gpuanneal.backends.compiler import cache_folder
 from gpuanneal.errors import BackendUnavailableError
+from gpuanneal.toolchain.compiler import cache_folder
 
 
 def run(options: Namespace) -> int:

@@ -31,7 +31,7 @@ class PopulationAnnealing(Cooperation):
         return stage or self._next_multiple(step, max(1, length // _RESAMPLINGS))
 
     def exchange(self, exchange: Exchange) -> None:
-        if exchange.after < exchange.before:
+        if exchange.after < exchange.before and len(exchange.batch.costs) > 1:
             xp, rise = exchange.backend.xp, 1 / exchange.after - 1 / exchange.before
             weights = boltzmann_weights(xp, exchange.batch.costs, rise)
             exchange.batch.copy_chains(resample(xp, weights, (exchange.key >> 11) / 2**53))

@@ -7,13 +7,13 @@ from typing import Any
 from gpuanneal import checks, rng
 from gpuanneal.arrays import Array
 from gpuanneal.backends import Backend, Work
-from gpuanneal.backends.machine import usable_memory
 from gpuanneal.cooperation import Cooperation
 from gpuanneal.moves import Move
 from gpuanneal.problems import Problem
 from gpuanneal.problems.relaxed import Relaxed
 from gpuanneal.restarts import Restarts
 from gpuanneal.schedules import Schedule
+from gpuanneal.toolchain.machine import usable_memory
 
 MOST_CHAINS = 2**31 - 2**16
 
@@ -63,6 +63,12 @@ class Plan:
 
 def checked_problem(problem: Any) -> Problem:
     return checks.instance("problem", problem, Problem, "a ga.Problem or one from ga.load")
+
+
+def checked_move(problem: Problem, move: Any) -> Move:
+    checked = checks.instance("move", move, Move, "one from ga.moves")
+    checked.check(problem)
+    return checked
 
 
 def checked_seed(seed: Any) -> int:

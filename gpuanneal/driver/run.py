@@ -97,11 +97,7 @@ class Run:
         states = self._in_order([batch.states(best=True) for batch in batches])
         states = states.astype(problem.space.dtype, copy=False)
         best = self._in_order([self._backend.to_host(batch.best_costs) for batch in batches])
-        if best.dtype.kind == "f" and problem.array_cost is None:
-            if problem.drifts:
-                best = problem.price_in_blocks(states)
-            else:  # whole numbers may have travelled as floats
-                best = best.astype(problem.price(states[:1]).dtype)
+        best = problem.true_costs(states, best)
         return Outcome(best.astype(costs.wide(best.dtype)), states, self.states())
 
     def _in_order(self, parts: list[Array]) -> Array:

@@ -7,6 +7,7 @@ from gpuanneal.moves.bit_flip import BitFlip
 from gpuanneal.moves.block_move import BlockMove
 from gpuanneal.moves.controlled_flip import ControlledFlip
 from gpuanneal.moves.controlled_two_opt import ControlledTwoOpt
+from gpuanneal.moves.custom import Custom
 from gpuanneal.moves.gaussian_step import GaussianStep
 from gpuanneal.moves.guided_block_move import GuidedBlockMove
 from gpuanneal.moves.insertion import Insertion
@@ -16,6 +17,7 @@ from gpuanneal.moves.mixture import Mixture
 from gpuanneal.moves.or_opt import OrOpt
 from gpuanneal.moves.random_value import RandomValue
 from gpuanneal.moves.reversal import Reversal
+from gpuanneal.moves.scale_free_step import ScaleFreeStep
 from gpuanneal.moves.swap import Swap
 from gpuanneal.moves.swap_sweep import SwapSweep
 from gpuanneal.moves.sweep import Sweep
@@ -28,6 +30,7 @@ __all__ = [
     "BlockMove",
     "ControlledFlip",
     "ControlledTwoOpt",
+    "Custom",
     "GaussianStep",
     "GuidedBlockMove",
     "Insertion",
@@ -38,6 +41,7 @@ __all__ = [
     "OrOpt",
     "RandomValue",
     "Reversal",
+    "ScaleFreeStep",
     "Swap",
     "SwapSweep",
     "Sweep",

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from gpuanneal.arrays import Array, DType
+from gpuanneal.arrays import Array, DeviceArray, DType
 from gpuanneal.kernel import Kernel
 from gpuanneal.rng import Streams
 from gpuanneal.spaces import Space
@@ -44,6 +44,10 @@ class Move(ABC):
     works_on: ClassVar[type[Space]]
     # Roughly how many plain steps one of its steps costs.
     effort = 1
+    # Whether it can stay within Bits that have a fixed count of ones.
+    keeps_ones = False
+    # Whether it proposes whole states, and whether array code must make them before each launch.
+    rewrites = in_arrays = False
 
     def check(self, problem: Problem) -> None:
         """Raises if the move cannot work on this problem."""
@@ -52,6 +56,18 @@ class Move(ABC):
                 f"move {type(self).__name__} works on {self.works_on.__name__}, "
                 f"but the problem's space is {type(problem.space).__name__}"
             )
+        if getattr(problem.space, "ones", None) is not None and not self.keeps_ones:
+            raise ValueError(
+                f"move {type(self).__name__} changes the count of ones: use BitExchange"
+            )
+
+    def part_at(self, step: int) -> Move:
+        """The move that takes this step."""
+        return self
+
+    def rewritten(self, xp: Any, states: DeviceArray, stream_states: DeviceArray) -> DeviceArray:
+        """The proposals of a move that is `in_arrays`. It may write to the states."""
+        raise NotImplementedError
 
     @abstractmethod
     def propose(self, proposals: Proposals) -> None:

@@ -25,6 +25,7 @@ class BitExchange(Move):
     """
 
     works_on = Bits
+    keeps_ones = True
 
     def propose(self, proposals: Proposals) -> None:
         streams, size, states = proposals.streams, proposals.space.size, proposals.states

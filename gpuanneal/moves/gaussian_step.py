@@ -51,4 +51,4 @@ class GaussianStep(Move):
 def nudge(proposals: Proposals, index: Array | int, sigmas: Array) -> None:
     space, cells = proposals.space, proposals.cells(index)
     moved = proposals.states.take(cells) + sigmas * proposals.streams.gaussian().astype(np.float64)
-    proposals.states.put(cells, np.clip(moved, space.low[index], space.high[index]))
+    proposals.states.put(cells, space.confined(moved, index))

@@ -31,13 +31,15 @@ class Mixture(Move):
         if any(isinstance(part, Mixture) for part in self._parts):
             raise ValueError("weights must not hold another Mixture: list its moves instead")
         self.effort = max(part.effort for part in self._parts)
+        self.rewrites = any(part.rewrites for part in self._parts)
+        self.in_arrays = any(part.in_arrays for part in self._parts)
         shares = np.cumsum([checks.positive("each weight", w) for w in weights.values()])
         self._bounds = [min(int(share / shares[-1] * 2**32), 2**32 - 1) for share in shares[:-1]]
 
     def __repr__(self) -> str:
         return f"Mixture({self.weights})"
 
-    def _part(self, step: int) -> Move:
+    def part_at(self, step: int) -> Move:
         return self._parts[bisect.bisect_right(self._bounds, step * 0x9E3779B9 % 2**32)]
 
     def check(self, problem: Problem) -> None:
@@ -48,10 +50,10 @@ class Mixture(Move):
         return max((part.initial_scales(problem) for part in self._parts), key=len)
 
     def propose(self, proposals: Proposals) -> None:
-        self._part(proposals.step).propose(proposals)
+        self.part_at(proposals.step).propose(proposals)
 
     def learn(self, proposals: Proposals, accepted: Array) -> None:
-        self._part(proposals.step).learn(proposals, accepted)
+        self.part_at(proposals.step).learn(proposals, accepted)
 
     def kernel(self, problem: Problem, value: DType) -> Kernel:
         rest = self._parts[-1].kernel(problem, value)

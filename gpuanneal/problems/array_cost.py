@@ -1,6 +1,5 @@
 """A user's cost written as array code, and the checks on what it returns."""
 
-import inspect
 from collections.abc import Callable, Mapping
 from typing import Any, NoReturn
 
@@ -8,33 +7,19 @@ import numpy as np
 
 from gpuanneal import costs
 from gpuanneal.arrays import Array, DeviceArray, DType, brief
+from gpuanneal.user import ArrayCode
 
 
 class ArrayCost:
-    """Calls the function with its data, on NumPy or CuPy arrays."""
-
-    def __init__(self, function: Callable[..., Any], data: Mapping[str, Any] | None) -> None:
-        if not callable(function):
-            raise TypeError(f"cost must be a function of an array of states, not {function!r}")
-        if not isinstance(data, Mapping | None):
-            raise TypeError(f"data must be a dict of named values, not {type(data).__name__}")
-        self.function = function
-        self.data = dict(data or {})
-        for name in self.data:
-            if not (isinstance(name, str) and name.isidentifier()):
-                raise ValueError(f"data has the name {name!r}, which is not an identifier")
-        self._by_name = _takes_names(function, self.data)
+    def __init__(self, function: Any, data: Mapping[str, Any] | None) -> None:
+        self.code = ArrayCode("cost", function, data, leading=1)
 
     def bound_to(self, xp: Any) -> Callable[[DeviceArray], DeviceArray]:
         """A pricer for arrays of the module `xp`. It may write to the states it is given."""
-        data = {
-            name: xp.asarray(value) if isinstance(value, np.ndarray) and xp is not np else value
-            for name, value in self.data.items()
-        }
-        positional, named = ((), data) if self._by_name else (tuple(data.values()), {})
+        function = self.code.bound_to(xp)
 
         def price(states: DeviceArray) -> DeviceArray:
-            prices = self.function(states, *positional, **named)
+            prices = function(states)
             try:
                 prices = xp.asarray(prices)
             except ValueError:
@@ -76,11 +61,3 @@ def refuse_price(price: Any, state: Array) -> NoReturn:
         )
     shown = "NaN" if np.isnan(price) else price
     raise ValueError(f"cost returned {shown} for the state {brief(state)}")
-
-
-def _takes_names(function: Callable[..., Any], data: Mapping[str, Any]) -> bool:
-    try:
-        inspect.signature(function).bind(None, **data)
-    except (TypeError, ValueError):
-        return False
-    return True

@@ -10,8 +10,10 @@ from gpuanneal import checks, costs, moves
 from gpuanneal.arrays import Array, DType
 from gpuanneal.kernel import ProblemKernel
 from gpuanneal.problems.array_cost import ArrayCost
+from gpuanneal.problems.compiled_cost import CompiledCost
 from gpuanneal.problems.tuning import Tuning, tuning_for
 from gpuanneal.spaces import Bits, Integers, Permutation, Space
+from gpuanneal.user import Compiled
 
 # Entries priced at once, which bounds the temporaries of array code.
 _BLOCK = 2**22
@@ -20,9 +22,15 @@ _BLOCK = 2**22
 class Problem:
     """A space of states and a cost to minimise.
 
-    `cost(states, ...)` prices a whole batch: it takes an array of shape (chains, n) and returns
-    one number for each chain. `inf` means infeasible. The values of `data` follow as further
-    arguments. On `cuda`, the states and the arrays in `data` are CuPy arrays.
+    Args:
+        space: `ga.Bits`, `ga.Integers`, `ga.Permutation` or `ga.Reals`.
+        cost: From `ga.jit` or `ga.cpp`, a function of one state. Otherwise array code, which takes
+            shape (chains, n), as CuPy arrays on `cuda`, and returns one number for each chain.
+            `inf` means infeasible.
+        data: Named arrays and scalars, which follow as further arguments.
+        delta: For a compiled cost, a compiled `delta(x, y, changed, ...)` that gives
+            cost(y) - cost(x), where `changed` lists the positions that differ.
+        check: For a compiled cost, a slow mode that checks every index and every delta.
     """
 
     space: Space
@@ -30,7 +38,11 @@ class Problem:
     maximize = False
     # A cost that no state can beat, where one is known.
     floor: float | None = None
+    # A user's cost. One that is compiled also has the first form where it cannot be fused.
     array_cost: ArrayCost | None = None
+    compiled_cost: CompiledCost | None = None
+    # The type of a fused kernel's running cost.
+    cost_type: DType
     # The name of each position in a state, where the problem came with names.
     _labels: Sequence[Hashable] | None = None
     # The names of the things that a state arranges, where they are not its positions.
@@ -41,10 +53,35 @@ class Problem:
     drifts = True
 
     def __init__(
-        self, space: Space, cost: Callable[..., Any], *, data: Mapping[str, Any] | None = None
+        self,
+        space: Space,
+        cost: Callable[..., Any] | Compiled,
+        *,
+        data: Mapping[str, Any] | None = None,
+        delta: Compiled | None = None,
+        check: bool = False,
     ) -> None:
         self.space = checks.instance("space", space, Space, "a space such as ga.Bits(10)")
-        self.array_cost = ArrayCost(cost, data)
+        checks.instance("check", check, bool, "True or False")
+        if not isinstance(cost, Compiled):
+            if delta is not None or check:
+                raise ValueError("delta and check need a cost from ga.jit or ga.cpp")
+            self.array_cost = ArrayCost(cost, data)
+            return
+        self.compiled_cost = CompiledCost(space, cost, delta, data, check)
+        self.cost_type = self.compiled_cost.cost_type
+        if check or hasattr(self, "deformed_cost"):
+            self.array_cost = ArrayCost(self.compiled_cost.each, None)
+
+    @property
+    def built_in(self) -> bool:
+        return self.array_cost is None and self.compiled_cost is None
+
+    @property
+    def audit(self) -> Callable[[int, object, Array, Array], None] | None:
+        """In check mode, what must see each step's number, move, states and proposals."""
+        cost = self.compiled_cost
+        return cost.audit if cost and cost.checked and cost.has_delta else None
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} on {self.space!r}>"
@@ -77,8 +114,24 @@ class Problem:
 
     def price(self, states: Array) -> Array:
         """Prices valid states in full, as int64 or float64."""
+        if self.compiled_cost is not None:
+            return self.compiled_cost.price(states)
         assert self.array_cost is not None
         return self.array_cost.price_on_host(states)
+
+    def true_costs(self, states: Array, running: Array) -> Array:
+        """What to report for states whose costs a chain has kept."""
+        if self.compiled_cost and self.compiled_cost.has_delta:
+            return self.compiled_cost.recounted(states, running)
+        if running.dtype.kind != "f" or not self.built_in:
+            return running
+        if self.drifts:
+            return self.price_in_blocks(states)
+        return running.astype(self.price(states[:1]).dtype)  # whole numbers may travel as floats
+
+    def kernel(self, move: moves.Move, *, keeps_best: bool) -> ProblemKernel:
+        assert self.compiled_cost is not None
+        return self.compiled_cost.kernel()
 
     def price_in_blocks(self, states: Array) -> Array:
         return self._in_blocks(self.price, states)
@@ -97,7 +150,7 @@ class Problem:
     def default_move(self) -> moves.Move:
         """The textbook move."""
         if isinstance(self.space, Bits):
-            return moves.BitFlip()
+            return moves.BitFlip() if self.space.ones is None else moves.BitExchange()
         if isinstance(self.space, Integers):
             return moves.RandomValue()
         return moves.Swap() if isinstance(self.space, Permutation) else moves.GaussianStep()
@@ -107,14 +160,8 @@ class Problem:
 
 
 class BuiltIn(Problem):
-    """A problem with a fused kernel."""
-
-    # The type of the kernel's running cost.
-    cost_type: DType
+    """A problem that defines `price` and `kernel` itself."""
 
     def __init__(self, space: Space, cost_bound: float, *, whole: bool, what: str) -> None:
         self.space = space
         self.cost_type = costs.cost_type(cost_bound, whole=whole, what=what)
-
-    def kernel(self, move: moves.Move, *, keeps_best: bool) -> ProblemKernel:
-        raise NotImplementedError

@@ -33,7 +33,7 @@ def tuning_for(space: Space) -> Tuning:
     """For a cost of which nothing is known."""
     size = space.size
     if isinstance(space, Bits):
-        return Tuning(moves.BitFlip(), 300 * size)
+        return Tuning(moves.BitFlip() if space.ones is None else moves.BitExchange(), 300 * size)
     if isinstance(space, Integers):
         widest = int(space.counts.max())
         # Few enough sizes of step to compile quickly, spread over the widest range.
@@ -51,5 +51,5 @@ def tuning_for(space: Space) -> Tuning:
             moves.BlockMove(3): 1.0,
         }
         return Tuning(moves.Mixture(weights), 50 * size**2, acceptance=(0.05, 0.0002))
-    jumps = {moves.AdaptiveGaussianStep(): 3.0, moves.GaussianStep(): 1.0}
+    jumps = {moves.AdaptiveGaussianStep(): 3.0, moves.ScaleFreeStep(): 3.0}
     return Tuning(moves.Mixture(jumps), 2000 * size)

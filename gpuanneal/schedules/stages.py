@@ -37,7 +37,7 @@ class Stages(Schedule):
 
     def _ends(self, length: int) -> Array:
         if self.steps is not None:
-            return np.cumsum(self.steps)
+            return self.steps.cumsum()
         known, ends = self._even_ends
         if known != length:
             count = len(self.levels)
@@ -50,7 +50,9 @@ class Stages(Schedule):
 
     def table(self, first: int, count: int, length: int) -> Array:
         ends = self._ends(length)[:-1]
-        low, high = np.searchsorted(ends, [first, first + count - 1], side="right")
+        low, high = ends.searchsorted([first, first + count - 1], side="right")
+        if low == high:
+            return self.levels[low : low + 1].repeat(count)
         runs = np.diff(ends[low:high], prepend=first, append=first + count)
         return np.repeat(self.levels[low : high + 1], runs)
 

@@ -6,9 +6,16 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from gpuanneal import backends, checks
-from gpuanneal.driver.plan import MOST_CHAINS, checked_initial, checked_problem, checked_seed
+from gpuanneal.driver.plan import (
+    MOST_CHAINS,
+    checked_initial,
+    checked_move,
+    checked_problem,
+    checked_seed,
+)
 from gpuanneal.driver.progress import Progress
 from gpuanneal.driver.watch import Watch
+from gpuanneal.moves import Move
 from gpuanneal.problems import Problem
 from gpuanneal.result import Result, result_of
 from gpuanneal.solving.search import Search
@@ -23,6 +30,7 @@ def solve(
     steps: int | None = None,
     chains: int | None = None,
     seed: int | None = None,
+    move: Move | None = None,
     initial: ArrayLike | None = None,
     backend: str = "auto",
     threads: int | None = None,
@@ -42,6 +50,7 @@ def solve(
         steps: Proposals for each chain, in place of a time. The result then depends only on the
             seed, and a `time_limit` only cuts the search short.
         chains: The default is 64 with `steps`, and otherwise follows from the measured rate.
+        move: In place of the moves that `solve` would choose.
     """
     problem = checked_problem(problem)
     if time_limit is None and steps is None:
@@ -52,12 +61,14 @@ def solve(
         steps = checks.integer("steps", steps, 0)
     if chains is not None:
         chains = checks.integer("chains", chains, 1, MOST_CHAINS)
+    if move is not None:
+        checked_move(problem, move)
     watch = Watch(
         problem, time_limit=time_limit, target=target, patience=patience, callback=callback
     )
     seed, initial = checked_seed(seed), checked_initial(problem, initial)
-    engine = backends.choose(backend, threads, problem)
-    search = Search(problem, engine, watch, seed, initial, steps, chains)
+    engine = backends.choose(backend, threads, problem, move)
+    search = Search(problem, engine, watch, seed, initial, steps, chains, move)
     with watch.watching(engine, progress, search.evaluations):
         best = search.run()
     return result_of(best.plan, best.outcome, watch, engine.name, seed)

@@ -8,24 +8,25 @@ import numpy as np
 from gpuanneal import rng
 from gpuanneal.arrays import Array
 from gpuanneal.backends import Backend
-from gpuanneal.backends.machine import usable_memory
 from gpuanneal.cooperation import PopulationAnnealing
 from gpuanneal.driver.estimate import SAMPLES, Probe
 from gpuanneal.driver.execute import execute
 from gpuanneal.driver.plan import Plan
 from gpuanneal.driver.watch import Watch
+from gpuanneal.moves import Move
 from gpuanneal.problems import Problem
 from gpuanneal.problems.relaxed import Relaxed
 from gpuanneal.schedules import Constant
 from gpuanneal.solving import temperatures
 from gpuanneal.solving.round import Finished, Round
+from gpuanneal.toolchain.machine import usable_memory
 
 CHAINS_FOR_STEPS = 64
 _PILOT_SHARE, _LONGEST_PILOT, _PILOT_STAGES = 0.03, 0.25, 12
 # Each round is this many times as long as the one before, so that an answer is always at hand.
 _GROWTH = 16
 # A stage outlasts its resampling and its report many times over.
-_STAGE_SECONDS, _MOST_STAGES = 0.012, 500
+_STAGE_SECONDS, _STAGE_STEPS, _MOST_STAGES = 0.012, 8192, 500
 _MOST_SAMPLES = 4096
 _POPULATION = PopulationAnnealing()
 # Spaces this small are priced whole: those with a kernel, and those with a user's cost.
@@ -42,10 +43,13 @@ class Search:
         initial: Array | None,
         steps: int | None,
         chains: int | None,
+        move: Move | None,
     ) -> None:
         self._problem, self._backend, self._watch = problem, backend, watch
         self._steps, self._chains = steps, chains
-        self._tuning = problem.tuning()
+        self._tuning = problem.tuning() if move is None else replace(problem.tuning(), move=move)
+        # A move of the user's choice may keep chains to a part of the space.
+        self._may_enumerate = move is None
         move = self._tuning.move
         # Each round fills in its own chains, steps, seed and schedule.
         self._plan = Plan(problem, 1, 0, seed, Constant(1), move, initial, cooperation=_POPULATION)
@@ -57,8 +61,8 @@ class Search:
 
     def run(self) -> Finished:
         """The best round. The reason for stopping is left in the watch."""
-        limit = _ENUMERATED if self._problem.array_cost is None else _ENUMERATED_BY_USER
-        if self._problem.space.count() <= limit:
+        limit = _ENUMERATED if self._problem.built_in else _ENUMERATED_BY_USER
+        if self._problem.space.count() <= (limit if self._may_enumerate else 1):
             return self._enumerate()
         best = self._by_clock() if self._steps is None else self._by_steps(self._steps)
         self._watch.stop("steps" if self._watch.steps == self._steps else "time_limit")
@@ -82,7 +86,9 @@ class Search:
         if self._watch.reason:
             return pilot
         span = temperatures.refined_span(self._probe, self._tuning, samples, pilot.outcome) or span
-        stages = min(200, max(_PILOT_STAGES, steps // max(100, 2 * self._problem.space.size)))
+        by_work = steps * chains * self._plan.work.effort // _STAGE_STEPS
+        by_size = steps // max(100, 2 * self._problem.space.size)
+        stages = min(200, max(_PILOT_STAGES, min(by_size, max(2 * _PILOT_STAGES, by_work))))
         return _better(pilot, self._round(chains, span, stages).run_steps(steps - pilot_steps))
 
     def _by_clock(self) -> Finished:
@@ -111,7 +117,7 @@ class Search:
 
     def _time_the_cost(self) -> float:
         """The seconds that one more state adds to a call of a user's cost, which may be slow."""
-        if self._problem.array_cost is None:
+        if self._problem.built_in:
             return 0
         states = self._problem.space.draw(rng.Streams.seeded(0, range(10)))
 

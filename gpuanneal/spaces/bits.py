@@ -1,5 +1,8 @@
 """Vectors of two-valued variables."""
 
+import itertools
+import math
+
 import numpy as np
 
 from gpuanneal import checks
@@ -10,19 +13,30 @@ from gpuanneal.spaces.base import MANY_STATES, MOST_VARIABLES, Space, product_st
 
 
 class Bits(Space):
-    """Vectors of `n` zeros and ones, held as int8."""
+    """Vectors of `n` zeros and ones, held as int8. With `ones`, exactly that many are 1."""
 
     dtype = storage = np.dtype(np.int8)
     # A variable is `off` or 1.
     off = 0
 
-    def __init__(self, n: int) -> None:
+    def __init__(self, n: int, *, ones: int | None = None) -> None:
         self.size = checks.integer("n", n, 0, MOST_VARIABLES)
+        self.ones = None if ones is None else checks.integer("ones", ones, 0, self.size)
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({self.size})"
+        ones = "" if self.ones is None else f", ones={self.ones}"
+        return f"{type(self).__name__}({self.size}{ones})"
 
     def draw(self, streams: Streams) -> Array:
+        if self.ones is not None:
+            taken, left = (
+                np.zeros((len(streams), self.size), bool),
+                np.full(len(streams), self.ones),
+            )
+            for place, column in enumerate(taken.T):
+                column[:] = streams.below(self.size - place) < left
+                left -= column
+            return self._from_bits(taken)
         words = np.empty((len(streams), -(-self.size // 32)), "<u4")
         for column in words.T:
             column[:] = streams.next()
@@ -31,17 +45,31 @@ class Bits(Space):
 
     def kernel(self) -> Kernel:
         fields = {"size": np.int32(self.size), "off": np.int32(self.off)}
+        fields["ones"] = np.int32(-1 if self.ones is None else self.ones)
         return Kernel("spaces/bits.cuh", "Bits", fields)
 
     def count(self) -> int:
+        if self.ones is not None:
+            return min(MANY_STATES, math.comb(self.size, min(self.ones, self.size - self.ones, 20)))
         return min(MANY_STATES, 1 << min(self.size, 62))
 
     def enumerate(self) -> Array:
+        if self.ones is not None:
+            taken = np.zeros((self.count(), self.size), bool)
+            for row, chosen in zip(
+                taken, itertools.combinations(range(self.size), self.ones), strict=True
+            ):
+                row[list(chosen)] = True
+            return self._from_bits(taken)
         return self._from_bits(product_states(np.full(self.size, 2)))
 
     def check_entries(self, name: str, states: Array) -> None:
         bad = (states != self.off) & (states != 1)
         checks.entries(name, states, bad, f"but must be {self.off} or 1")
+        counts = np.atleast_1d((states == 1).sum(axis=-1))
+        if self.ones is not None and (counts != self.ones).any():
+            found = counts[counts != self.ones][0]
+            raise ValueError(f"{name} must have {self.ones} ones in each state, not {found}")
 
     def _from_bits(self, bits: Array) -> Array:
         return np.asarray(bits.astype(np.int8) * np.int8(1 - self.off) + np.int8(self.off))

@@ -9,20 +9,47 @@ from gpuanneal.kernel import Kernel
 from gpuanneal.rng import Streams
 from gpuanneal.spaces.base import MANY_STATES, Space, bounds, check_within
 
+_NO_FRACTION = 1.5 * 2.0**52
+
 
 class Reals(Space):
     """Vectors of real numbers with inclusive bounds, held as float64.
 
-    `low` and `high` give one bound for each variable, or one for all `size` of them.
+    `low` and `high` give one bound for each variable, or one for all `size` of them. Variables
+    that `integrality` marks take only whole numbers.
     """
 
     dtype = storage = np.dtype(np.float64)
 
-    def __init__(self, low: ArrayLike, high: ArrayLike, *, size: int | None = None) -> None:
+    def __init__(
+        self,
+        low: ArrayLike,
+        high: ArrayLike,
+        *,
+        size: int | None = None,
+        integrality: ArrayLike = False,
+    ) -> None:
         self.low, self.high = (bound.astype(np.float64) for bound in bounds(low, high, size))
         for name, bound in (("low", self.low), ("high", self.high)):
             checks.entries(name, bound, np.abs(bound) > 1e300, "beyond 1e300")
         self.size = len(self.low)
+        marks = checks.numeric_array("integrality", integrality)
+        if marks.shape not in ((), (1,), (self.size,)):
+            raise ValueError(f"integrality must mark each of {self.size} variables: {marks.shape}")
+        self.whole = np.broadcast_to(marks != 0, self.size)
+        self._mixed, given = bool(self.whole.any()), self.low
+        self.low = np.where(self.whole, np.ceil(self.low), self.low)
+        self.high = np.where(self.whole, np.floor(self.high), self.high)
+        checks.entries("low", given, self.low > self.high, "with no whole number up to high")
+        vast = self.whole & (np.maximum(-self.low, self.high) >= 2**51)
+        checks.entries("integrality", self.whole, vast, "but the bounds pass 2^51")
+
+    def confined(self, values: Array, index: Array | int | slice) -> Array:
+        """The nearest values that these variables can take."""
+        inside = np.clip(values, self.low[index], self.high[index])
+        if self._mixed:
+            return np.where(self.whole[index], inside + _NO_FRACTION - _NO_FRACTION, inside)
+        return np.asarray(inside)
 
     def __repr__(self) -> str:
         return f"Reals({brief(self.low)}, {brief(self.high)})"
@@ -30,13 +57,19 @@ class Reals(Space):
     def draw(self, streams: Streams) -> Array:
         words = np.stack([streams.next() for _ in range(self.size)], axis=1)
         states = self.low + (self.high - self.low) * ((words + 0.5) / 2**32)
-        return np.asarray(np.clip(states, self.low, self.high))
+        return self.confined(states, slice(None))
 
     def kernel(self) -> Kernel:
         return Kernel(
             "spaces/reals.cuh",
             "Reals",
-            {"size": np.int32(self.size), "low": self.low, "high": self.high},
+            {
+                "size": np.int32(self.size),
+                "low": self.low,
+                "high": self.high,
+                "mixed": np.int32(self._mixed),
+                "whole": self.whole.astype(np.uint8),
+            },
         )
 
     def count(self) -> int:
@@ -47,3 +80,4 @@ class Reals(Space):
 
     def check_entries(self, name: str, states: Array) -> None:
         check_within(name, states, self.low, self.high)
+        checks.entries(name, states, self.whole & (states % 1 != 0), "but must be a whole number")

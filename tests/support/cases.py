@@ -41,6 +41,12 @@ class Deformable(ga.Problem):
         return (states[:, ::2].sum(axis=1) * (1 - 2 * reformed)).astype(np.float64)
 
 
+def flip_pancakes(x, u):
+    for draw, count in enumerate((3, 5, x.shape[1])):
+        flips = u[:, draw : draw + 1] < 0.5
+        x[:, :count] = x[:, :count] * ~flips + x[:, :count][:, ::-1] * flips
+
+
 # The sizes put some states above the size at which the best is kept by journal.
 PROBLEMS = {
     "OneMax": problems.OneMax(301),
@@ -59,9 +65,12 @@ PROBLEMS = {
     "Floorplan": problems.Floorplan(1 + abs(random_matrix(6, 1, 5))[:, :2], aspect=3),
     "array-Deformable": Deformable(ga.Bits(21), weighted_distance, data={"weights": np.arange(21)}),
     "array-Bits": array_problem(ga.Bits(37)),
+    "array-Ones": array_problem(ga.Bits(37, ones=6)),
     "array-Integers": array_problem(ga.Integers([-3, 0, 5, 2] * 9, [4, 1, 5, 2**31] * 9)),
     "array-Permutation": array_problem(ga.Permutation(35)),
-    "array-Reals": ga.Problem(ga.Reals([-1, 0.5], [2, 3]), lambda x: abs(x[:, 0] - x[:, 1] * 0.3)),
+    "array-Reals": ga.Problem(
+        ga.Reals([-1, 0.5], [2, 9], integrality=[0, 1]), lambda x: abs(x[:, 0] - x[:, 1] * 0.3)
+    ),
 }
 
 MOVES = [
@@ -72,6 +81,8 @@ MOVES = [
     moves.IntegerStep(3),
     moves.GaussianStep(),
     moves.AdaptiveGaussianStep(),
+    moves.ScaleFreeStep(),
+    moves.Custom(flip_pancakes, draws=3),
     moves.Swap(),
     moves.SwapSweep(),
     moves.Insertion(),
@@ -120,6 +131,8 @@ COOPERATIONS = [
 
 
 def fits(problem, move):
+    if isinstance(move, moves.Custom):
+        return isinstance(problem.space, ga.Bits | ga.Permutation)
     try:
         move.check(problem)
     except ValueError:

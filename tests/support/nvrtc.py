@@ -45,7 +45,13 @@ def compile_cubin(source, architecture, *, with_cupy_headers=False):
     from cupy._core import core
     from cupy_backends.cuda.libs import nvrtc
 
-    options = (*cuda.OPTIONS, "-ftz=true", f"-arch={architecture}", "--ptxas-options=-v")
+    options = (
+        *cuda.OPTIONS,
+        "-ftz=true",
+        "-default-device",
+        f"-arch={architecture}",
+        "--ptxas-options=-v",
+    )
     if with_cupy_headers:
         source = "".join(f"#include <{name}>\n" for name in core._cupy_header_list) + source
         options = core.assemble_cupy_compiler_options(options)

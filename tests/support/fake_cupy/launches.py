@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpuanneal import BackendUnavailableError
-from gpuanneal.backends.compiler import find_compiler
+from gpuanneal.toolchain.compiler import find_compiler
 from tests.support.fake_cupy import device
 from tests.support.fake_cupy.arrays import ndarray
 

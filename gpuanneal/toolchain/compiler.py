@@ -13,8 +13,8 @@ import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from gpuanneal.backends.machine import processor
 from gpuanneal.errors import BackendUnavailableError
+from gpuanneal.toolchain.machine import processor
 
 CACHE_VARIABLE = "GPUANNEAL_CACHE_DIR"
 _HOW_TO_INSTALL = "Install g++ or clang++ (apt install g++; xcode-select --install), or set CXX"
@@ -96,7 +96,7 @@ class Compiler:
             errors = [line for line in lines if "error" in line] or lines or ["no output"]
             raise BackendUnavailableError(
                 f"the C++ compiler {command[0]} failed: {errors[0][:400]}. {_HOW_TO_INSTALL}"
-            )
+            ) from RuntimeError("\n".join(lines))
 
 
 def find_compiler() -> Compiler:

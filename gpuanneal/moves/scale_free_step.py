@@ -1,0 +1,39 @@
+"""Leap in one real number, by a step of any size."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gpuanneal.arrays import DType
+from gpuanneal.kernel import Kernel
+from gpuanneal.moves.base import Move, Proposals
+from gpuanneal.spaces import Reals
+
+if TYPE_CHECKING:
+    from gpuanneal.problems import Problem
+
+_SCALES = 0.5 ** np.arange(1, 7)
+
+
+@dataclass(frozen=True)
+class ScaleFreeStep(Move):
+    """Adds Gaussian noise to one variable, with a sigma among 1/2, 1/4, ... 1/64 of its range.
+
+    The range is bent into a ring. The move crosses barriers of any width, even when a chain is cold.
+    """
+
+    works_on = Reals
+
+    def propose(self, proposals: Proposals) -> None:
+        space, streams = proposals.space, proposals.streams
+        index = streams.below(space.size)
+        laps = _SCALES[streams.below(len(_SCALES))] * streams.gaussian()
+        low, high, cells = space.low[index], space.high[index], proposals.cells(index)
+        moved = proposals.states.take(cells) + (high - low) * (laps - np.trunc(laps))
+        moved += (high - low) * (1 * (moved < low) - (moved > high))
+        proposals.states.put(cells, space.confined(moved, index))
+
+    def kernel(self, problem: "Problem", value: DType) -> Kernel:
+        fields = {"space": problem.space.kernel()}
+        return Kernel("moves/scale_free_step.cuh", "ScaleFreeStep", fields)

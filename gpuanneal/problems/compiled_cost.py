@@ -1,0 +1,101 @@
+"""A user's cost from `ga.jit` or `ga.cpp`, and its optional delta."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from gpuanneal import checks
+from gpuanneal.arrays import Array, DeviceArray, brief
+from gpuanneal.kernel import Kernel, ProblemKernel, c_type
+from gpuanneal.problems.array_cost import checked_prices
+from gpuanneal.spaces import Space
+from gpuanneal.user import Compiled, Data, Role, Routine
+
+_HEADER = "problems/compiled_cost.cuh"
+# A cost in full dwarfs the rest of a step, so wide groups gain little and few chains lose much.
+_LANES = 8
+_CHECK_MODE = "ga.Problem(..., check=True)"
+
+
+class CompiledCost:
+    def __init__(
+        self, space: Space, cost: Compiled, delta: Any, data: Mapping[str, Any] | None, check: bool
+    ) -> None:
+        self._space, self.data, self.checked = space, Data(data), check
+        self._functions = {Role.COST: cost}
+        if delta is not None:
+            wanted = "a function from ga.jit or ga.cpp"
+            self._functions[Role.DELTA] = checks.instance("delta", delta, Compiled, wanted)
+        self.has_delta = delta is not None
+        # Sums of a real delta are real, even where the cost is whole.
+        self.cost_type = np.result_type(*(self._routine(r).build.returns for r in self._functions))
+
+    def _routine(self, role: Role) -> Routine:
+        function = self._functions[role]
+        return function.routine(role, self._space.dtype, self.data, checked=self.checked)
+
+    def each(self, states: DeviceArray) -> Array:
+        """As array code would price them, one at a time on the host."""
+        rows = np.ascontiguousarray(states if isinstance(states, np.ndarray) else states.get())
+        return np.fromiter(map(self._routine(Role.COST), rows), self.cost_type, len(rows))
+
+    def price(self, states: Array) -> Array:
+        return checked_prices(self.each(states.astype(self._space.dtype, copy=False)), states)
+
+    def refuse(self, state: Array) -> None:
+        """Raises for a state on which a kernel met a price that it cannot use."""
+        self.price(state[None])
+        culprit = "delta" if self.has_delta else "cost"
+        raise ValueError(
+            f"{culprit} raised an exception, or returned NaN or an integer of 2^61 or more, on a "
+            f"move to the state {brief(state)}. {_CHECK_MODE} shows the move"
+        )
+
+    def recounted(self, states: Array, running: Array) -> Array:
+        """The true costs of states whose running costs were summed from deltas."""
+        true = self.price(states)
+        if self.cost_type.kind == "i" and not np.array_equal(true, running):
+            warnings.warn(
+                f"delta disagrees with cost, so the search was misled. {_CHECK_MODE} shows where",
+                stacklevel=1,
+            )
+        return true
+
+    def audit(self, step: int, move: object, states: Array, proposals: Array) -> None:
+        """Raises for the first chain on whose move `delta` and `cost` differ."""
+        delta = self._routine(Role.DELTA)
+        pairs = zip(states, proposals, self.price(states), self.price(proposals), strict=True)
+        for chain, (state, proposal, before, after) in enumerate(pairs):
+            changed = np.flatnonzero(state != proposal).astype(np.int32)
+            if not len(changed) or before == math.inf:
+                continue
+            claimed = delta(state, proposal, changed)
+            scale = 0 if self.cost_type.kind == "i" else max(abs(before), abs(after))
+            if (
+                before + claimed != after
+                and not abs(after - before - claimed) < 1e-9 * scale < math.inf
+            ):
+                raise ValueError(
+                    f"delta gave {claimed}, but the cost went from {before} to {after}, at step "
+                    f"{step} of chain {chain}: {move!r} changed the positions {brief(changed)} "
+                    f"of the state {brief(state)} to {brief(proposal[changed])}"
+                )
+
+    def kernel(self) -> ProblemKernel:
+        full = self._routine(Role.COST).kernel()
+        delta = self._routine(Role.DELTA).kernel() if self.has_delta else Kernel(_HEADER, "NoDelta")
+        value, size = self._space.dtype, self._space.size
+        types = c_type(value), c_type(self.cost_type), full.type_name, delta.type_name
+        return ProblemKernel(
+            _HEADER,
+            f"CompiledCost<{', '.join(types)}>",
+            {"size": np.int32(size), "full": full, "delta": delta},
+            cache_type=value,
+            cache_size=size,
+            lanes=_LANES,
+            value_type=value,
+            lists_positions=self.has_delta,
+        )

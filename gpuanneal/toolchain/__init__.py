@@ -1,0 +1,1 @@
+"""The host, its C++ compiler and the kernels' source."""

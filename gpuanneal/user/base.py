@@ -1,0 +1,108 @@
+"""What `ga.jit` and `ga.cpp` share."""
+
+import enum
+import itertools
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gpuanneal.arrays import Array, DType, brief
+from gpuanneal.kernel import Generated, Kernel, c_type
+from gpuanneal.user.data import Data, Kind, stored
+
+
+class Role(enum.Enum):
+    COST = "cost"
+    DELTA = "delta"
+    MOVE = "move"
+
+
+@dataclass(frozen=True)
+class Signature:
+    """Everything that decides how a function is compiled."""
+
+    role: Role
+    value: DType
+    kinds: tuple[Kind, ...]
+    checked: bool
+
+    @property
+    def vectors(self) -> list[DType]:
+        """The types of the arguments that come before the data."""
+        return {
+            Role.COST: [self.value],
+            Role.DELTA: [self.value, self.value, np.dtype(np.int32)],
+            Role.MOVE: [self.value, np.dtype(np.float64)],
+        }[self.role]
+
+    def members(self) -> dict[str, str]:
+        """The C++ type of each of `Data.fields`."""
+        members = {}
+        for slot, (_, dtype, axes) in enumerate(self.kinds):
+            name = c_type(stored(dtype))
+            members[f"d{slot}"] = f"const {name}*" if axes else name
+            members |= {f"d{slot}_{axis}": "i64" for axis in range(axes)}
+        return members
+
+
+class Build(ABC):
+    """A function compiled for one signature."""
+
+    # int64 or float64.
+    returns: DType
+
+    @abstractmethod
+    def call(self, data: Data, *vectors: Array) -> Any: ...
+
+    @abstractmethod
+    def twin(self) -> tuple[str, Generated, dict[str, Any]]:
+        """The name and the source of a struct that calls it, and its fields besides the data."""
+
+
+@dataclass(frozen=True)
+class Routine:
+    """A build with its data."""
+
+    role: Role
+    build: Build
+    data: Data
+
+    def __call__(self, *vectors: Array) -> Any:
+        """On the host, for one state."""
+        try:
+            return self.build.call(self.data, *vectors)
+        except Exception as error:
+            raised = f"{type(error).__name__}: {error}".removesuffix(": ")
+            state = brief(vectors[self.role is Role.DELTA])
+            raise ValueError(f"{self.role.value} raised {raised}, for the state {state}") from error
+
+    def kernel(self) -> Kernel:
+        name, generated, fields = self.build.twin()
+        header = "user/views.cuh" if generated.device_code else "user/scope.cuh"
+        return Kernel(header, name, fields | self.data.fields(), generated=generated)
+
+
+class Compiled(ABC):
+    """A function of one state that runs inside the kernels."""
+
+    _moves = itertools.count()
+
+    def __init__(self) -> None:
+        self._builds: dict[Signature, Build] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_builds": {}}
+
+    def routine(self, role: Role, value: DType, data: Data, *, checked: bool) -> Routine:
+        signature = Signature(role, value, data.kinds, checked)
+        if signature not in self._builds:
+            # A job has one cost and one delta, but may have several moves.
+            tag = role.value + (str(next(self._moves)) if role is Role.MOVE else "")
+            self._builds[signature] = self._build(signature, tag)
+        return Routine(role, self._builds[signature], data)
+
+    @abstractmethod
+    def _build(self, signature: Signature, tag: str) -> Build:
+        """`tag` keeps its names apart from others in the same job."""

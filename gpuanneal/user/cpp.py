@@ -1,0 +1,157 @@
+"""`ga.cpp`: a user's function in C++."""
+
+import ctypes
+import re
+from typing import Any
+
+import numpy as np
+
+from gpuanneal.arrays import Array
+from gpuanneal.errors import BackendUnavailableError
+from gpuanneal.kernel import Generated, c_type
+from gpuanneal.toolchain.compiler import find_compiler
+from gpuanneal.toolchain.headers import inlined
+from gpuanneal.user.base import Build, Compiled, Role, Signature
+from gpuanneal.user.data import Data, stored
+
+_PARAMETERS = {
+    Role.COST: ["State"],
+    Role.DELTA: ["State", "State", "Positions"],
+    Role.MOVE: ["Proposal", "Uniforms"],
+}
+_ERROR = re.compile(r"(source|data|call):(\d+):(?:\d+:)? (?:fatal )?error: (.*)")
+_MATH_HEADER = re.compile(r"^[ \t]*#[ \t]*include[ \t]*<(cmath|math\.h)>.*", re.M)
+
+
+def cpp(source: str) -> "Cpp":
+    """C++ that runs inside the kernel, on `native` and `cuda`.
+
+    The source defines `cost(State x)`, `delta(State x, State y, Positions changed)` or
+    `move(Proposal x, Uniforms u)`, and any helpers. The names in `data=` are in scope.
+    """
+    if not isinstance(source, str):
+        raise TypeError(f"source must be a string of C++, not {type(source).__name__}")
+    return Cpp(source)
+
+
+class Cpp(Compiled):
+    def __init__(self, source: str) -> None:
+        super().__init__()
+        self.source = source
+
+    def __repr__(self) -> str:
+        return "cpp(...)"
+
+    def _build(self, signature: Signature, tag: str) -> Build:
+        return _CppBuild(self.source, signature, tag)
+
+
+class _CppBuild(Build):
+    """The source becomes the body of a struct, whose members are the data."""
+
+    def __init__(self, source: str, signature: Signature, tag: str) -> None:
+        self._source, self._signature, self._tag = source, signature, tag
+        for name, *_ in signature.kinds:
+            if not name.isascii():
+                raise ValueError(f"data has the name {name!r}, but C++ needs one in ASCII")
+        self._text = self._definitions()
+        compiler = find_compiler()
+        try:
+            self._library = compiler.load(self._for_host())
+        except BackendUnavailableError as error:
+            raise self._explained(error) from None
+        self.returns = np.dtype(np.int64 if self._library.returns_integers() else np.float64)
+
+    def _definitions(self) -> str:
+        signature, tag, role = self._signature, self._tag, self._signature.role
+        declared, values = [], []
+        for slot, (name, dtype, axes) in enumerate(signature.kinds):
+            kind = f"::ga::{c_type(stored(dtype))}"
+            extents = ", ".join(f"d{slot}_{axis}" for axis in range(axes))
+            declared.append(f"const {f'::ga::Table<{kind}, {axes}>' if axes else kind} {name};")
+            values.append(f"{{d{slot}, {{{extents}}}}}" if axes else f"d{slot}")
+        parameters = ", ".join(f"User::{kind} v{k}" for k, kind in enumerate(_PARAMETERS[role]))
+        passed = ", ".join(f"v{k}" for k in range(len(_PARAMETERS[role])))
+        call = f"User{{{{}}, {', '.join(values)}}}.{role.value}({passed})"
+        return "\n".join(
+            [
+                f"struct user_{tag} : ga::Scope<ga::{c_type(signature.value)}> {{",
+                '#line 1 "data"',
+                *declared,
+                '#line 1 "source"',
+                _MATH_HEADER.sub("", self._source),
+                "};",
+                '#line 1 "call"',
+                f"namespace ga {{ struct routine_{tag} {{ using User = user_{tag};",
+                *(f"{kind} {name};" for name, kind in signature.members().items()),
+                f"GA_FN auto value({parameters}) const {{",
+                f"return {call}{', 0' * (role is Role.MOVE)}; }}",
+                f"template <class Out> GA_FN bool operator()(Out& out, {parameters}) const {{",
+                f"out = Out(value({passed})); return true; }} }}; }}\n",
+            ]
+        )
+
+    def _for_host(self) -> str:
+        """Arguments arrive as addresses: of each vector and its length, then of each field."""
+        signature, count = self._signature, len(self._signature.vectors)
+        vectors = ", ".join(
+            f"{{({c_type(dtype)}*)at[{2 * k}], *(int*)at[{2 * k + 1}]}}"
+            for k, dtype in enumerate(signature.vectors)
+        )
+        fields = ", ".join(
+            f"({kind})at[{k}]" if kind.endswith("*") else f"*({kind}*)at[{k}]"
+            for k, kind in enumerate(signature.members().values(), 2 * count)
+        )
+        overrun = "fault[0] = overrun.index; fault[1] = overrun.size; overrun = {};"
+        return "\n".join(
+            [
+                "#define GA_LANES 1\n#define GA_TILE 1",
+                "#define GA_CHECKED" * signature.checked,
+                '#pragma GCC diagnostic error "-Wreturn-type"',
+                inlined("user/scope.cuh", set()),
+                self._text,
+                "using namespace ga;",
+                f"static auto value(void** at) {{ return routine_{self._tag}{{{fields}}}"
+                f".value({vectors}); }}",
+                "using Out = Wide<decltype(value(nullptr))>;",
+                'extern "C" int returns_integers() { return IS_INTEGER<Out>; }',
+                'extern "C" void call(void** at, Out* out, i64* fault) {',
+                f"*out = value(at); {overrun * signature.checked} }}",
+            ]
+        )
+
+    def _explained(self, error: BackendUnavailableError) -> Exception:
+        output = str(error.__cause__)
+        found = _ERROR.search(output)
+        if found is None:
+            # The fault shows in a header, and the compiler traces it to the user's line.
+            traced, first = re.search(r"source:(\d+)", output), re.search("error: (.*)", output)
+            return self._at_line(int(traced[1]), first[1]) if traced and first else error
+        part, number, complaint = found[1], int(found[2]), found[3]
+        if part == "source":
+            return self._at_line(number, complaint)
+        if part == "data":
+            name = self._signature.kinds[number - 1].name
+            return ValueError(f"data has the name {name!r}, which C++ cannot use: {complaint}")
+        role = self._signature.role
+        wanted = f"{role.value}({', '.join(_PARAMETERS[role])})"
+        return ValueError(f"the C++ source must define {wanted}, and close its braces: {complaint}")
+
+    def _at_line(self, number: int, complaint: str) -> ValueError:
+        lines = self._source.rstrip().split("\n")
+        number = min(number, len(lines))
+        shown = lines[number - 1].strip()
+        return ValueError(f"the C++ source fails on line {number}: {complaint}\n    {shown}")
+
+    def call(self, data: Data, *vectors: Array) -> Any:
+        held = [part for vector in vectors for part in (vector, np.array(len(vector), np.int32))]
+        held += map(np.asarray, data.fields().values())
+        out, fault = np.zeros(1, self.returns), np.array([0, -1], np.int64)
+        addresses = np.array([part.ctypes.data for part in held], np.uintp)
+        self._library.call(*(ctypes.c_void_p(a.ctypes.data) for a in (addresses, out, fault)))
+        if fault[1] >= 0:
+            raise IndexError(f"index {fault[0]} is out of range for a size of {fault[1]}")
+        return out[0]
+
+    def twin(self) -> tuple[str, Generated, dict[str, Any]]:
+        return f"routine_{self._tag}", Generated(self._text), {}

@@ -1,0 +1,57 @@
+"""The named values that a user's function gets."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpuanneal import checks
+from gpuanneal.arrays import Array, DType
+
+
+class Kind(NamedTuple):
+    """All that compiled code knows of a value. A scalar has no axes."""
+
+    name: str
+    dtype: DType
+    axes: int
+
+
+def checked_names(data: Any) -> dict[str, Any]:
+    if not isinstance(data, Mapping | None):
+        raise TypeError(f"data must be a dict of named values, not {type(data).__name__}")
+    for name in data or ():
+        if not (isinstance(name, str) and name.isidentifier()):
+            raise ValueError(f"data has the name {name!r}, which is not an identifier")
+    return dict(data or {})
+
+
+class Data:
+    """Copies of arrays and scalars, in the form that compiled code reads."""
+
+    def __init__(self, data: Mapping[str, Any] | None) -> None:
+        self.values = {name: _plain(name, value) for name, value in checked_names(data).items()}
+        self.kinds = tuple(Kind(name, v.dtype, v.ndim) for name, v in self.values.items())
+
+    def fields(self) -> dict[str, Any]:
+        """Launch arguments: each value as `dN`, and an array's extents as `dN_AXIS`."""
+        fields: dict[str, Any] = {}
+        for slot, value in enumerate(self.values.values()):
+            # Check mode reads the first entry in place of one that is out of range.
+            filled = value if value.size else np.zeros(np.maximum(value.shape, 1), value.dtype)
+            fields[f"d{slot}"] = filled.view(stored(value.dtype))
+            fields |= {f"d{slot}_{axis}": np.int64(n) for axis, n in enumerate(value.shape)}
+        return fields
+
+
+def stored(dtype: DType) -> DType:
+    return np.dtype(np.uint8) if dtype.kind == "b" else dtype
+
+
+def _plain(name: str, value: Any) -> Array:
+    array = checks.numeric_array(f"data[{name!r}]", value)
+    if array.ndim == 0:
+        scalar: Array = array.astype(np.float64 if array.dtype.kind == "f" else np.int64)[()]
+        return scalar
+    usual = array.dtype.kind != "f" or array.dtype.itemsize in (4, 8)
+    return np.array(array, array.dtype.newbyteorder("=") if usual else np.float64, order="C")

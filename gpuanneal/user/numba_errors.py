@@ -1,0 +1,26 @@
+"""Shortens Numba's reports to the line and the cause."""
+
+import linecache
+import re
+import types
+
+_STYLE = re.compile(r"\x1b\[[0-9;]*m")
+_PLACE = re.compile(r'File "([^"]+)", line (\d+)')
+_NOISE = "Failed in ", "During:", "File ", "Internal error"
+
+
+def explained(function: types.FunctionType, error: Exception) -> str:
+    report, code = _STYLE.sub("", str(error)), function.__code__
+    lines = [line.strip() for line in report.splitlines() if line.strip()]
+    cause = next((line for line in lines if not line.startswith(_NOISE)), type(error).__name__)
+    if cause.endswith(":") and (following := lines[lines.index(cause) + 1 :]):
+        cause += " " + following[0].removeprefix(">>> ")
+    if cause.count("setitem") and "readonly" in cause:
+        cause = "it writes to the state or the data, which it may only read"
+    # Numba may print a path relative to the working folder.
+    ending = code.co_filename.replace("\\", "/").rpartition("/")[2]
+    places = [int(line) for path, line in _PLACE.findall(report) if path.endswith(ending)]
+    number = places[0] if places else code.co_firstlineno
+    source = linecache.getline(code.co_filename, number).strip()
+    shown = f"\n    {source}" if source else ""
+    return f"{function.__name__} ({code.co_filename}, line {number}): {cause[:200]}{shown}"

@@ -1,0 +1,45 @@
+// The names that ga.cpp source can use.
+#pragma once
+#ifndef __CUDACC_RTC__
+#include <math.h>
+#endif
+#ifndef INFINITY
+#define INFINITY (::ga::highest<double>())
+#endif
+#ifndef NAN
+#define NAN (::ga::float_of(0x7FC00000u))
+#endif
+#ifndef M_PI
+#define M_PI 3.14159265358979323846
+#endif
+
+#include "user/views.cuh"
+
+namespace ga {
+
+template <class Value>
+struct Scope {
+  using State = Vector<const Value>;
+  using Proposal = Vector<Value>;
+  using Positions = Vector<const i32>;
+  using Uniforms = Vector<const f64, 1>;
+
+  template <class A, class B>
+  GA_FN static auto min(A a, B b) {
+    return lesser<decltype(a + b)>(a, b);
+  }
+  template <class A, class B>
+  GA_FN static auto max(A a, B b) {
+    return greater<decltype(a + b)>(a, b);
+  }
+  template <class T>
+  GA_FN static T abs(T value) {
+    return magnitude(value);
+  }
+};
+
+// The type in which a user's return value is held.
+template <class T>
+using Wide = Either<IS_INTEGER<T>, i64, f64>;
+
+}  // namespace ga
