@@ -10,6 +10,7 @@ from gpuanneal.problems import Problem
 from gpuanneal.result import Result
 from gpuanneal.solving import solve
 from gpuanneal.spaces import Bits, Integers, Permutation, Reals
+from gpuanneal.storage.results import load_result
 from gpuanneal.user import cpp, jit
 
 __version__ = "0.1.0"
@@ -29,6 +30,7 @@ __all__ = [
     "cpp",
     "jit",
     "load",
+    "load_result",
     "minimize",
     "moves",
     "problems",

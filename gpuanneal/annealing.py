@@ -1,14 +1,18 @@
 """`anneal`: exactly the run that was asked for."""
 
 import functools
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpuanneal import backends, checks
+from gpuanneal import checks
 from gpuanneal.cooperation import Cooperation
+from gpuanneal.driver.crew import Crew
+from gpuanneal.driver.engine import open_engine
 from gpuanneal.driver.estimate import Probe
 from gpuanneal.driver.execute import execute
 from gpuanneal.driver.plan import (
@@ -17,7 +21,6 @@ from gpuanneal.driver.plan import (
     checked_initial,
     checked_move,
     checked_problem,
-    checked_seed,
 )
 from gpuanneal.driver.progress import Progress
 from gpuanneal.driver.watch import Watch
@@ -27,6 +30,7 @@ from gpuanneal.restarts import Restarts
 from gpuanneal.result import Result, result_of
 from gpuanneal.schedules import ModifiedLam, Schedule
 from gpuanneal.schedules.stages import Stages, sampled
+from gpuanneal.storage.checkpoint import Checkpoint
 
 DEFAULT_CHAINS = 256
 DEFAULT_STEPS = 100_000
@@ -50,6 +54,11 @@ def anneal(
     patience: int | None = None,
     callback: Callable[[Progress], Any] | None = None,
     progress: bool | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_interval: float | None = None,
+    client: Any = None,
+    devices: Sequence[int] | str | None = None,
+    island: int | None = None,
 ) -> Result:
     """Runs `chains` chains for `steps` proposals each, and returns each chain's best.
 
@@ -71,35 +80,52 @@ def anneal(
         patience: Stop after this many steps with no better cost on any chain.
         callback: Called with a `Progress` as the run goes. A true value stops the run.
         progress: Whether to show a bar. The default is to show one on a terminal.
+        checkpoint: A file that is written as the run goes. The same call resumes from it.
+        checkpoint_interval: Seconds between writes. The default is 60, or more if writes are slow.
+        client: A Dask `Client`, or a scheduler's address, whose workers take the chains.
+        devices: The numbers of the GPUs to use, or "all".
+        island: How many consecutive chains cooperate or reanneal among themselves. The default is
+            all of them, or with `client` or several `devices` a sixteenth, and at least 32.
     """
     problem = checked_problem(problem)
     move = checked_move(problem, problem.default_move() if move is None else move)
     watch = Watch(
         problem, time_limit=time_limit, target=target, patience=patience, callback=callback
     )
-    chains, seed = checks.integer("chains", chains, 1, MOST_CHAINS), checked_seed(seed)
+    chains = checks.integer("chains", chains, 1, MOST_CHAINS)
     steps, initial = checks.integer("steps", steps, 0), checked_initial(problem, initial)
+    island = None if island is None else checks.integer("island", island, 1)
     if restarts is not None:
         checks.instance("restarts", restarts, Restarts, "a plan from ga.restarts")
-    engine = backends.choose(backend, threads, problem, move)
-    estimate = functools.cache(Probe(problem, move, seed, engine).temperature_range)
     if cooperation is not None:
         checks.instance("cooperation", cooperation, Cooperation, "one from ga.cooperation")
-        schedule = cooperation.default_schedule(estimate) if schedule is None else schedule
-    schedule = _as_schedule(schedule).for_problem(problem, steps)
-    if cooperation is not None:
-        _check_shared_clock(cooperation, schedule, restarts, chains)
-        cooperation = cooperation.completed(estimate, chains)
-    schedule = schedule.completed(estimate)
-    plan = Plan(problem, chains, steps, seed, schedule, move, initial, restarts, cooperation)
-    with watch.watching(engine, progress, chains * steps):
-        outcome = execute(plan, engine, watch)
-    return result_of(plan, outcome, watch, engine.name, seed)
+    given = None if schedule is None else _as_schedule(schedule)
+    call = {"function": "anneal", "chains": chains, "steps": steps, "schedule": given, "move": move}
+    call |= {"initial": initial, "restarts": restarts, "cooperation": cooperation}
+    call |= {"target": target, "patience": patience, "island": island}
+    stored = Checkpoint(checkpoint, checkpoint_interval, problem, seed, call)
+    with open_engine(problem, move, backend, threads, devices, client) as engine:
+        estimate = functools.cache(Probe(problem, move, stored.seed, engine).temperature_range)
+        if given is None:
+            given = cooperation.default_schedule(estimate) if cooperation else ModifiedLam()
+        given = given.for_problem(problem, steps)
+        if cooperation is not None:
+            _check_shared_clock(cooperation, given, restarts, chains)
+            cooperation = cooperation.completed(estimate, chains)
+        given = given.completed(estimate)
+        plan = Plan(
+            problem, chains, steps, stored.seed, given, move, initial, restarts, cooperation
+        )
+        if saved := stored.attach(watch, engine, by_clock=False):
+            plan = replace(plan, island=saved["island"])
+        else:
+            plan = plan.in_islands(island, spread=isinstance(engine, Crew))
+        with watch.watching(engine, progress, chains * steps):
+            outcome = execute(plan, engine, watch, saved["chains"] if saved else None)
+    return result_of(plan, outcome, watch, engine.name, stored.seed)
 
 
 def _as_schedule(schedule: Any) -> Schedule:
-    if schedule is None:
-        return ModifiedLam()
     if callable(schedule) and not isinstance(schedule, type):
         return sampled(schedule)
     if isinstance(schedule, list | tuple) or np.ndim(schedule) > 0:

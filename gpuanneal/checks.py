@@ -98,8 +98,8 @@ def square(name: str, array: Array) -> Array:
     return array
 
 
-def names(given: Any, count: int) -> tuple[Hashable, ...] | None:
-    """One distinct name for each of `count` things, or None."""
+def names(given: Any, count: int, *, distinct: bool = True) -> tuple[Hashable, ...] | None:
+    """One name for each of `count` things, or None."""
     if given is None:
         return None
     if isinstance(given, str) or not isinstance(given, Iterable):
@@ -107,6 +107,6 @@ def names(given: Any, count: int) -> tuple[Hashable, ...] | None:
     listed = tuple(given.tolist() if isinstance(given, np.ndarray) else given)
     if len(listed) != count:
         raise ValueError(f"names must hold {count} names, not {len(listed)}")
-    if len(set(listed)) < count:
+    if distinct and len(set(listed)) < count:
         raise ValueError(f"names holds {Counter(listed).most_common(1)[0][0]!r} more than once")
     return listed

@@ -7,3 +7,7 @@ class BackendUnavailableError(RuntimeError, ValueError):
 
 class FormatError(ValueError):
     """A file cannot be read. The message names the file and the line."""
+
+
+class MissingFileError(FormatError, FileNotFoundError):
+    """Caught as a bad file or as a missing one."""

@@ -1,6 +1,7 @@
 """Writes files so that a failure leaves the old content whole."""
 
 import contextlib
+import glob
 import os
 import secrets
 from collections.abc import Iterator
@@ -50,3 +51,10 @@ def replacing(what: str, path: PathLike) -> Iterator[BinaryIO]:
             os.fsync(folder)
         finally:
             os.close(folder)
+
+
+def remove_drafts(target: Path) -> None:
+    """Clears away what a killed process left of its writes."""
+    for draft in target.parent.glob(f".{glob.escape(target.name[:100])}.{'[0-9a-f]' * 8}.part"):
+        with contextlib.suppress(OSError):
+            draft.unlink()

@@ -1,7 +1,7 @@
 """A bounded record of how a run went."""
 
 from dataclasses import dataclass, fields
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -50,6 +50,16 @@ class Recorder:
             self._samples, self._stride = self._samples[::2], 2 * self._stride
         self._samples.append(sample)
         self._seen += 1
+
+    def latest(self) -> Sample:
+        return self._samples[-1]
+
+    def saved(self) -> dict[str, Any]:
+        return {"samples": list(self._samples), "stride": self._stride, "seen": self._seen}
+
+    def resume(self, saved: dict[str, Any]) -> None:
+        self._samples = [Sample(*sample) for sample in saved["samples"]]
+        self._stride, self._seen = saved["stride"], saved["seen"]
 
     def history(self) -> History:
         *columns, acceptances, evaluations = (

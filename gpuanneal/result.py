@@ -12,7 +12,7 @@ import numpy as np
 from gpuanneal import checks
 from gpuanneal.arrays import Array, brief
 from gpuanneal.driver.plan import Plan
-from gpuanneal.driver.run import Outcome
+from gpuanneal.driver.snapshot import Outcome
 from gpuanneal.driver.watch import Watch
 from gpuanneal.history import History
 from gpuanneal.problems import Problem
@@ -96,6 +96,12 @@ class Result:
         from gpuanneal import plots
 
         return plots.draw(self, path)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes a versioned `.npz` file, which `ga.load_result` opens."""
+        from gpuanneal.storage import results
+
+        results.save(self, path)
 
     def __repr__(self) -> str:
         return (

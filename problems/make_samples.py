@@ -64,7 +64,14 @@ def knapsack(items: int) -> list[str]:
     return [f"{items} {15 * items}", *(f"{draw(1, 99)} {draw(1, 99)}" for _ in range(items))]
 
 
+def stops(count: int) -> list[str]:
+    draw = random.Random(1).uniform
+    rows = (f"stop {k},{draw(47, 55):.4f},{draw(6, 15):.4f}" for k in range(count))
+    return ["name,latitude,longitude", *rows]
+
+
 SAMPLES = {
+    "stops30.csv": stops(30),
     "chip24.block": blocks(24),
     "items40.txt": knapsack(40),
     "jobs20.instance": weighted_tardiness(20),

@@ -103,6 +103,7 @@ def test_running_cost_equals_a_recount(native, name, move, steps, chains, seed):
     plan = Plan(problem, chains, 300, seed, schedules_for(name, move)[0], move)
     plan = replace(plan, schedule=plan.schedule.for_problem(problem, 300))
     cohort, step = Cohort(plan, open_backend(native), range(chains)), 0
+    cohort.start()
     while step < steps:
         until = min(steps, cohort.prepare(step, None))
         cohort.advance(step, until - step)

@@ -48,5 +48,5 @@ def _fastest(threads: int | None, problem: Problem, move: Move | None = None) ->
     try:
         return open_backend("native", threads)
     except BackendUnavailableError as error:
-        warnings.warn(f"falling back to the slow numpy backend: {error}", stacklevel=4)
+        warnings.warn(f"falling back to the slow numpy backend: {error}", stacklevel=6)
     return NumpyBackend()

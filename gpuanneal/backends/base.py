@@ -1,7 +1,9 @@
 """What the driver asks of a backend."""
 
+import contextlib
 import functools
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -73,6 +75,14 @@ class Batch(ABC):
     def states(self, chain: int | None = None, *, best: bool = False) -> Array:
         """A host copy of the current or best states, of one chain or of all."""
 
+    @abstractmethod
+    def snapshot(self) -> dict[str, Array]:
+        """Host arrays, chain first, from which a batch of any backend can go on."""
+
+    @abstractmethod
+    def restore(self, arrays: Mapping[str, Array]) -> None:
+        """Takes the place of the first `start`."""
+
 
 class Backend(ABC):
     name: str
@@ -98,6 +108,10 @@ class Backend(ABC):
     def capacity(self, work: Work) -> int | None:
         """How many chains fit in device memory, if there is a device."""
         return None
+
+    def current(self) -> contextlib.AbstractContextManager[Any]:
+        """Makes its device the one that this thread uses."""
+        return contextlib.nullcontext()
 
     def to_host(self, array: DeviceArray) -> Array:
         return np.array(array)

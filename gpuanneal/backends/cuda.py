@@ -33,7 +33,7 @@ _TRIAL_STEPS = 32
 class CudaBackend(CompiledBackend):
     name = "cuda"
 
-    def __init__(self) -> None:
+    def __init__(self, device: int | None = None) -> None:
         try:
             self.xp = importlib.import_module("cupy")
         except ImportError as error:
@@ -46,12 +46,15 @@ class CudaBackend(CompiledBackend):
         try:
             if runtime.getDeviceCount() == 0:
                 raise RuntimeError("no device")
-            self._device = runtime.getDevice()
+            self._device = runtime.getDevice() if device is None else device
             self._properties = runtime.getDeviceProperties(self._device)
         except RuntimeError as error:
             raise BackendUnavailableError(
                 f"the cuda backend found no usable NVIDIA GPU or driver ({error})"
             ) from None
+
+    def current(self) -> Any:
+        return self.xp.cuda.Device(self._device)
 
     def width(self, work: Work) -> int:
         return 256 * int(self._properties["multiProcessorCount"])
@@ -88,7 +91,7 @@ class CudaBackend(CompiledBackend):
         return True
 
     def host_bytes(self, work: Work, chains: int) -> int:
-        return 64 * chains
+        return chains * (64 + 4 * work.problem.space.size * work.problem.space.storage.itemsize)
 
     def capacity(self, work: Work) -> int:
         free = self.xp.cuda.runtime.memGetInfo()[0] + self.xp.get_default_memory_pool().free_bytes()

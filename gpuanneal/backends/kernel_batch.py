@@ -148,6 +148,31 @@ class KernelBatch(Batch):
             self._launch_upkeep("save_best_states")
         return self._read_rows("best_states" if best else "states", chain)
 
+    def snapshot(self) -> dict[str, Array]:
+        to_host = self._backend.to_host
+        arrays = {
+            "states": self.states(),
+            "best_states": self.states(best=True),
+            "costs": to_host(self.costs),
+            "best_costs": to_host(self.best_costs),
+            "streams": to_host(self._streams).reshape(4, -1).T,
+            "memory": to_host(self.memory).T,
+            "scales": self._read_rows("scales"),
+        }
+        if name := self._layout.drifting_cache:
+            arrays[name] = self._read_rows("caches")
+        return arrays
+
+    def restore(self, arrays: Mapping[str, Array]) -> None:
+        states = arrays["states"].astype(self._layout.value, copy=False)
+        self.start(Streams(arrays["streams"].T), arrays["memory"].T, states)
+        self._write_rows("best_states", arrays["best_states"])
+        self._write_rows("scales", arrays["scales"])
+        for held, name in ((self.costs, "costs"), (self.best_costs, "best_costs")):
+            held[:] = self._backend.xp.asarray(arrays[name].astype(held.dtype))
+        if (cache := self._layout.drifting_cache) in arrays:
+            self._write_rows("caches", arrays[cache])
+
     def _read_rows(self, name: str, chain: int | None = None) -> Array:
         layout, flat = self._layout, self._rows[name]
         size = layout.rows[name][0]

@@ -1,9 +1,13 @@
 """The arrays that hold a batch of chains for the kernels. Twin of kernels/chains.cuh."""
 
+import functools
+import hashlib
+
 import numpy as np
 
 from gpuanneal.arrays import Array, DType
 from gpuanneal.backends.base import Work
+from gpuanneal.toolchain.headers import inlined
 
 # A state of this many bytes or fewer is quicker to copy than to journal.
 _SMALL_STATE = 256
@@ -17,7 +21,7 @@ class Layout:
         problem, space = work.problem, work.problem.space
         self.chains, self.lanes, self.tile = chains, lanes, tile
         self.tiles = -(-chains // tile)
-        self.fused = work.fused
+        self.fused, self._drifts = work.fused, problem.built_in and problem.drifts
         self.value = space.dtype
         if self.fused:
             self.value = space.storage if self.fused.value_type is None else self.fused.value_type
@@ -45,6 +49,18 @@ class Layout:
             "proposals": (space.size * work.move.rewrites, self.value),
             "indices": ((space.size + 1) * lists, np.dtype(np.int32)),
         }
+
+    @functools.cached_property
+    def drifting_cache(self) -> str:
+        """A name for a cache of real sums, which a recount would round differently; or none.
+
+        It changes with the kernel, so no other kernel takes the cache for its own.
+        """
+        fused = self.fused
+        if not (fused and self._drifts and fused.cache_type.kind == "f"):
+            return ""
+        kernel = inlined(fused.header, set()), fused.type_name, self.rows["caches"][0]
+        return "cache-" + hashlib.sha256(repr(kernel).encode()).hexdigest()[:12]
 
     def bytes_per_chain(self) -> int:
         rows = sum(size * dtype.itemsize for size, dtype in self.rows.values())

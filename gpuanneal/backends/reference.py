@@ -1,5 +1,7 @@
 """The `numpy` backend: the readable definition that the kernels are tested against."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from gpuanneal import costs
@@ -110,6 +112,24 @@ class NumpyBatch(Batch):
     def states(self, chain: int | None = None, *, best: bool = False) -> Array:
         states = self._best_states if best else self._states
         return np.array(states if chain is None else states[chain])
+
+    def snapshot(self) -> dict[str, Array]:
+        arrays = {
+            "states": self._states,
+            "best_states": self._best_states,
+            "costs": self.costs,
+            "best_costs": self.best_costs,
+            "streams": self._streams.state.T,
+            "memory": self.memory.T,
+            "scales": self._scales,
+        }
+        return {name: array.copy() for name, array in arrays.items()}
+
+    def restore(self, arrays: Mapping[str, Array]) -> None:
+        states = arrays["states"].astype(self._work.problem.space.dtype)
+        self.start(Streams(arrays["streams"].T.copy()), arrays["memory"].T.copy(), states)
+        self._best_states[:], self._scales[:] = arrays["best_states"], arrays["scales"]
+        self.costs[:], self.best_costs[:] = arrays["costs"], arrays["best_costs"]
 
 
 def _copy_rows(to: Array, source: Array, rows: Array) -> None:

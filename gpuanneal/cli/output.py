@@ -44,14 +44,17 @@ def show(result: Result) -> None:
 
 def check(path: str, problem: Problem) -> None:
     suffix = Path(path).suffix.lower()
-    if suffix not in _WRITERS:
-        raise ValueError(f"--output must end in one of {', '.join(_WRITERS)}: {path}")
+    if suffix not in (*_WRITERS, ".npz"):
+        raise ValueError(f"--output must end in one of {', '.join(_WRITERS)}, .npz: {path}")
     if suffix == ".tour" and not isinstance(problem, TSP):
         raise ValueError(f"--output {path} needs a tour, but this is a {type(problem).__name__}")
     files.check_writable("--output", path)
 
 
 def save(result: Result, path: str) -> None:
+    if Path(path).suffix.lower() == ".npz":
+        result.save(path)
+        return
     with files.replacing("--output", path) as file:
         file.write(_WRITERS[Path(path).suffix.lower()](result).encode())
 

@@ -53,8 +53,14 @@ def _add_anneal(parser: argparse.ArgumentParser) -> None:
 def _add_search(parser: argparse.ArgumentParser, time_default: str = "") -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="the problem, or - for standard input")
-    add("--format", choices=formats.READERS, help="default: found from the content")
+    add("--format", choices=formats.FORMATS, help="default: found from the content")
     add("--maximize", action="store_true", help="for a QUBO file that is meant so")
+    add(
+        "--decimal", choices=(".", ","), metavar="MARK", help=". or , where the file leaves it open"
+    )
+    add("--problem", choices=formats.csv.PROBLEMS, help="for CSV whose columns leave it open")
+    add("--columns", metavar="ROLE=HEADER,...", help="for CSV, as in x=East,y=North,name=1")
+    add("--capacity", type=number, metavar="X", help="for knapsack items in CSV")
     add("--outline", metavar="WxH", help="a box that a floorplan must fit; none lifts the file's")
     add("--aspect", type=float, metavar="R", help="a floorplan's longest ratio of sides")
     add(
@@ -63,16 +69,29 @@ def _add_search(parser: argparse.ArgumentParser, time_default: str = "") -> None
     add("--time-limit", type=float, metavar="S", help=f"seconds, compiling apart{time_default}")
     add("--target", type=number, metavar="X", help="stop once the objective is this good")
     add("--patience", type=number, metavar="N", help="stop after this many steps with no gain")
-    add("--output", metavar="FILE", help="save the answer as .csv, .json or a TSPLIB .tour")
+    add(
+        "--output",
+        metavar="FILE",
+        help="save the answer as .csv, .json, .tour or the whole result as .npz",
+    )
     add("--plot", metavar="FILE", help="save a picture of the run and its answer")
     add("--seed", type=int, metavar="N", help="default: drawn, and reported")
     add("--backend", choices=("auto", *backends.NAMES), default="auto", help=_DEFAULT)
     add("--threads", type=int, metavar="N", help="for native; default: every core")
+    add("--checkpoint", metavar="FILE", help="save the run as it goes, and resume from it")
+    add("--checkpoint-interval", type=float, metavar="S", help="default: 60")
+    add("--scheduler", dest="client", metavar="ADDRESS", help="run on this Dask cluster")
+    add("--devices", type=devices, metavar="N,N,...", help="the GPUs to use, or all")
+    add("--island", type=number, metavar="N", help="how many chains cooperate among themselves")
     add(
         "--progress",
         action=argparse.BooleanOptionalAction,
         help="show a bar; default: on a terminal",
     )
+
+
+def devices(listed: str) -> str | list[int]:
+    return listed if listed == "all" else [int(word) for word in listed.split(",")]
 
 
 def number(word: str) -> float:

@@ -8,7 +8,10 @@ from gpuanneal.problems import Floorplan, Problem
 
 
 def problem_from(options: Namespace) -> Problem:
-    problem = formats.load(options.file, options.format, maximize=options.maximize)
+    hints = {
+        name: getattr(options, name) for name in ("maximize", "decimal", "problem", "capacity")
+    }
+    problem = formats.load(options.file, options.format, columns=_columns(options.columns), **hints)
     if (options.outline, options.aspect, options.rotation) == (None, None, True):
         return problem
     if not isinstance(problem, Floorplan):
@@ -23,6 +26,15 @@ def problem_from(options: Namespace) -> Problem:
         aspect=options.aspect,
         outline=problem.outline if options.outline is None else _outline(options.outline),
     )
+
+
+def _columns(text: str | None) -> dict[str, str] | None:
+    if text is None:
+        return None
+    pairs = [pair.partition("=") for pair in text.split(",")]
+    if not all(equals for _, equals, _ in pairs):
+        raise ValueError(f"--columns must be ROLE=HEADER,..., not {text!r}")
+    return {role: header for role, _, header in pairs}
 
 
 def _outline(text: str) -> tuple[float, float] | None:

@@ -21,6 +21,11 @@ _SHARED = (
     "target",
     "patience",
     "progress",
+    "checkpoint",
+    "checkpoint_interval",
+    "client",
+    "devices",
+    "island",
 )
 
 

@@ -1,6 +1,6 @@
 """Chains that share a schedule's clock: they restart together, and may cooperate."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -21,23 +21,37 @@ class Cohort:
         self._schedule = work.schedule
         self.batch = backend.batch(work, len(chains))
         self._restart = -1
-        initial = plan.initial
+        self._island_key = chains.start and rng.derive(chains.start)
+
+    def start(self) -> None:
+        initial, chains = self._plan.initial, self.chains
         if initial is not None:
             initial = initial[np.arange(chains.start, chains.stop, chains.step) % len(initial)]
         self._begin(0, initial)
 
+    def clock(self) -> list[int]:
+        return [self._restart, self._began, self._exchanges, self._exchanged_at]
+
+    def resume(self, step: int, clock: list[int], arrays: Mapping[str, Array]) -> None:
+        self._set_clock(*clock)
+        self.batch.restore(arrays)
+        self._entry = self._entry_at(max(self._began, step - 1))
+
+    def _set_clock(self, restart: int, began: int, exchanges: int, exchanged_at: int) -> None:
+        plan = self._plan
+        self._restart, self._began, self._length = restart, began, plan.steps
+        if plan.restarts:
+            self._length = plan.restarts.length_of(restart, self.chains[0], plan.chains)
+        self._tuned_at = began + self._schedule.tuning_steps(self._length)
+        self._exchanges, self._exchanged_at = exchanges, exchanged_at
+
     def _begin(self, step: int, states: Array | None) -> None:
         plan = self._plan
-        self._restart += 1
-        self._began, self._length = step, plan.steps
-        if plan.restarts:
-            self._length = plan.restarts.length_of(self._restart, self.chains[0], plan.chains)
+        self._set_clock(self._restart + 1, step, 0, step)
         streams = rng.Streams.seeded(plan.seed, self.chains, self._restart)
         if states is None and isinstance(plan.problem, Relaxed):
             states = plan.problem.draw(streams)
         self.batch.start(streams, self._schedule.initial_memory(self.chains, self._length), states)
-        self._tuned_at = step + self._schedule.tuning_steps(self._length)
-        self._exchanges, self._exchanged_at = 0, step
         self._entry = self._entry_at(step)
 
     def _entry_at(self, step: int) -> np.float32:
@@ -63,7 +77,7 @@ class Cohort:
             self._schedule.tune(memory, self._length)
             self.batch.memory[:] = self._backend.xp.asarray(memory)
         if plan.cooperation and step == self._next_exchange():
-            key = rng.derive(plan.seed, self._restart, step)
+            key = rng.derive(plan.seed, self._restart, step) ^ self._island_key
             before, after = (float(self._entry_at(at)) for at in (self._exchanged_at, step))
             plan.cooperation.exchange(
                 Exchange(self._backend, self.batch, self._exchanges, key, before, after)

@@ -27,7 +27,8 @@ def marks(steps: int, chains: int, size: int, spacing: int | None) -> Iterator[i
 class Pacer:
     """Sizes chunks from the measured rate."""
 
-    def __init__(self, safe_steps: int) -> None:
+    def __init__(self, safe_steps: int, seconds: float = _CHUNK_SECONDS) -> None:
+        self._seconds = seconds
         self._seconds_per_step = 0.0
         self._longest = safe_steps
 
@@ -35,13 +36,14 @@ class Pacer:
         count = min(wanted, self._longest)
         if self._seconds_per_step:
             # Half of what is left, because the rate drifts as chains cool.
-            budget = min(_CHUNK_SECONDS, max(seconds_left / 2, 0.002))
+            budget = min(self._seconds, max(seconds_left / 2, 0.002))
             count = min(count, int(budget / self._seconds_per_step))
         return max(1, count)
 
     def record(self, steps: int, seconds: float) -> None:
         measured = seconds / steps
         # A short chunk is mostly overhead, so it can only show that steps are cheap.
-        if seconds > _CHUNK_SECONDS / 10 or not 0 < self._seconds_per_step < measured:
+        if seconds > self._seconds / 10 or not 0 < self._seconds_per_step < measured:
             self._seconds_per_step = measured
-        self._longest = min(_LONGEST_CHUNK, max(self._longest, 16 * steps))
+        most = round(_LONGEST_CHUNK * self._seconds / _CHUNK_SECONDS)
+        self._longest = min(most, max(self._longest, 16 * steps))

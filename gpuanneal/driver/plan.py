@@ -1,7 +1,7 @@
 """A run's settings, checked."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from gpuanneal import checks, rng
@@ -16,6 +16,7 @@ from gpuanneal.schedules import Schedule
 from gpuanneal.toolchain.machine import usable_memory
 
 MOST_CHAINS = 2**31 - 2**16
+_LEAST_ISLAND, _MOST_ISLANDS = 32, 16
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class Plan:
     restarts: Restarts | None = None
     cooperation: Cooperation | None = None
     keeps_best: bool = True
+    # How many consecutive chains cooperate or reanneal among themselves, if not all.
+    island: int | None = None
 
     @functools.cached_property
     def work(self) -> Work:
@@ -45,7 +48,21 @@ class Plan:
     def settings(self) -> dict[str, Any]:
         """The keywords that make `anneal` repeat this run."""
         names = "chains", "steps", "seed", "schedule", "move", "initial", "restarts", "cooperation"
-        return {name: value for name in names if (value := getattr(self, name)) is not None}
+        return {
+            name: value for name in (*names, "island") if (value := getattr(self, name)) is not None
+        }
+
+    def in_islands(self, island: int | None, *, spread: bool) -> "Plan":
+        """With its islands settled. They never depend on how many workers there are."""
+        if self.independent or (island is None and not spread):
+            return self
+        unit = getattr(self.cooperation, "rungs", None) or 1
+        if island is None:
+            island = max(_LEAST_ISLAND, -(-self.chains // _MOST_ISLANDS))
+            island += -island % unit
+        if island % unit:
+            raise ValueError(f"island must be a multiple of rungs={unit}, not {island}")
+        return replace(self, island=min(island, self.chains))
 
     def host_bytes(self, backend: Backend) -> int:
         space = self.problem.space

@@ -1,77 +1,62 @@
 """A range of chains under way on one backend."""
 
 import time
-from dataclasses import dataclass
 
 import numpy as np
 
-from gpuanneal import costs
 from gpuanneal.arrays import Array
 from gpuanneal.backends import Backend
 from gpuanneal.driver.cohort import Cohort
 from gpuanneal.driver.pacing import Pacer
 from gpuanneal.driver.plan import Plan
+from gpuanneal.driver.runner import Observation, Runner
+from gpuanneal.driver.snapshot import Outcome, Snapshot
 from gpuanneal.driver.watch import Watch
 
 # The median temperature is taken over this many chains of each cohort.
 _THERMOMETERS = 1024
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """Each chain's best, and where it ended."""
-
-    costs: Array
-    states: Array
-    final_states: Array
-
-
-class Run:
-    def __init__(self, plan: Plan, backend: Backend, watch: Watch, chains: range) -> None:
-        self._plan, self._backend, self._watch, self._chains = plan, backend, watch, chains
-        self.step = 0
+class Run(Runner):
+    def __init__(
+        self,
+        plan: Plan,
+        backend: Backend,
+        watch: Watch,
+        chains: range,
+        start: Snapshot | None = None,
+    ) -> None:
+        super().__init__(watch, len(chains), plan.steps, start)
+        self._plan, self._backend, self._chains = plan, backend, chains
         whole = plan.restarts.cohorts(plan.chains) if plan.restarts else [chains]
-        parts = (_overlap(cohort, chains) for cohort in whole)
-        self._cohorts = [Cohort(plan, backend, part) for part in parts if part]
+        parts = {str(number): _overlap(cohort, chains) for number, cohort in enumerate(whole)}
+        self._numbers = [number for number, part in parts.items() if part]
+        self._cohorts = []
+        for number in self._numbers:
+            self._cohorts.append(cohort := Cohort(plan, backend, parts[number]))
+            if start is None:
+                cohort.start()
+            else:
+                arrays = {name: array[self._rows(cohort)] for name, array in start.arrays.items()}
+                cohort.resume(start.step, start.clocks[number], arrays)
         self._pacer = Pacer(min(cohort.batch.safe_steps for cohort in self._cohorts))
 
-    def advance_to(self, mark: int, deadline: float) -> bool:
-        """Steps up to a mark, and says whether it got there and can go on."""
-        watch, began = self._watch, self.step
-        try:
-            while self.step < mark and not watch.reason and watch.seconds() < deadline:
-                self._take_chunk(mark, deadline)
-                if self.step < mark:
-                    watch.report(self.best_cost(), self._best_state, at_mark=False)
-            if self.step > began or self.step == mark:
-                watch.report(self.best_cost(), self._best_state, at_mark=self.step == mark)
-                self._record()
-            if self.step == mark < self._plan.steps and self.is_frozen():
-                return False
-        except KeyboardInterrupt:
-            watch.interrupt()
-        return self.step == mark
-
-    def _take_chunk(self, mark: int, deadline: float) -> None:
-        until = min(
-            mark, *(cohort.prepare(self.step, self._best_state) for cohort in self._cohorts)
-        )
-        count = self._pacer.steps(until - self.step, deadline - self._watch.seconds())
+    def _take_chunk(self, mark: int, seconds_left: float) -> int:
+        until = min(mark, *(cohort.prepare(self.step, self.best_state) for cohort in self._cohorts))
+        count = self._pacer.steps(until - self.step, seconds_left)
         began = time.perf_counter()
         for cohort in self._cohorts:
             cohort.advance(self.step, count)
         self._pacer.record(count, time.perf_counter() - began)
-        self.step += count
-        self._watch.steps += count
-        self._watch.evaluations += count * len(self._chains)
+        return count
 
-    def _record(self) -> None:
+    def observe(self) -> Observation:
         current, temperatures, acceptances = zip(*(c.observe() for c in self._cohorts), strict=True)
         every = np.concatenate(current)
         feasible = every[np.isfinite(every)]
         ranked = np.sort(np.concatenate([part[:_THERMOMETERS] for part in temperatures]))
         mean = float(feasible.mean()) if len(feasible) else np.inf
-        self._watch.record(mean, float(ranked[len(ranked) // 2]), sum(acceptances))
+        return Observation(mean, float(ranked[len(ranked) // 2]), sum(acceptances))
 
     def is_frozen(self) -> bool:
         schedule = self._plan.schedule
@@ -81,7 +66,7 @@ class Run:
         best: float = min(cohort.batch.best_costs.min().item() for cohort in self._cohorts)
         return best
 
-    def _best_state(self) -> Array:
+    def best_state(self) -> Array:
         batch = min((c.batch for c in self._cohorts), key=lambda b: b.best_costs.min().item())
         state = batch.states(int(batch.best_costs.argmin()), best=True)
         return state.astype(self._plan.problem.space.dtype)
@@ -92,21 +77,28 @@ class Run:
     def running_costs(self) -> Array:
         return self._in_order([self._backend.to_host(c.batch.costs) for c in self._cohorts])
 
+    def snapshot(self) -> Snapshot:
+        parts = [cohort.batch.snapshot() for cohort in self._cohorts]
+        arrays = {name: self._in_order([part[name] for part in parts]) for name in parts[0]}
+        clocks = {n: cohort.clock() for n, cohort in zip(self._numbers, self._cohorts, strict=True)}
+        return Snapshot(self.step, clocks, arrays)
+
     def outcome(self) -> Outcome:
-        problem, batches = self._plan.problem, [cohort.batch for cohort in self._cohorts]
+        batches = [cohort.batch for cohort in self._cohorts]
         states = self._in_order([batch.states(best=True) for batch in batches])
-        states = states.astype(problem.space.dtype, copy=False)
         best = self._in_order([self._backend.to_host(batch.best_costs) for batch in batches])
-        best = problem.true_costs(states, best)
-        return Outcome(best.astype(costs.wide(best.dtype)), states, self.states())
+        return Outcome.of(self._plan.problem, best, states, self.states())
+
+    def _rows(self, cohort: Cohort) -> slice:
+        chains, first = cohort.chains, self._chains.start
+        return slice(chains.start - first, chains.stop - first, chains.step)
 
     def _in_order(self, parts: list[Array]) -> Array:
         if len(parts) == 1:
             return parts[0]
         whole = np.empty((len(self._chains), *parts[0].shape[1:]), np.result_type(*parts))
         for cohort, part in zip(self._cohorts, parts, strict=True):
-            first = cohort.chains.start - self._chains.start
-            whole[first :: cohort.chains.step][: len(part)] = part
+            whole[self._rows(cohort)] = part
         return whole
 
 

@@ -11,6 +11,7 @@ from typing import Any
 from gpuanneal import checks
 from gpuanneal.arrays import Array
 from gpuanneal.backends import Backend
+from gpuanneal.driver.keeper import Keeper
 from gpuanneal.driver.progress import Bar, Progress
 from gpuanneal.history import Recorder, Sample
 from gpuanneal.problems import Problem
@@ -30,8 +31,12 @@ class Watch:
         target: float | None = None,
         patience: int | None = None,
         callback: Callable[[Progress], Any] | None = None,
+        backend: Backend | None = None,
     ) -> None:
-        self._problem = problem
+        self._problem, self._bar, self.keeper = problem, Bar(False), Keeper()
+        self._budget = math.inf
+        if backend is not None:
+            self._backend = backend
         self.time_limit = math.inf
         if time_limit is not None and time_limit != math.inf:
             self.time_limit = checks.positive("time_limit", time_limit)
@@ -47,6 +52,8 @@ class Watch:
         self.recorder = Recorder()
         # Why the call must end, once it must.
         self.reason: str | None = None
+        # A reason that also ends a resumed call.
+        self._verdict: str | None = None
         self._pressed = False
         self.steps = self.evaluations = self._acceptances = 0
         self.best_cost: float = math.inf
@@ -66,21 +73,48 @@ class Watch:
 
     @contextlib.contextmanager
     def _deferring_interrupts(self) -> Iterator[None]:
-        """The first Ctrl-C lets the chunk end, so that states and costs agree."""
+        """The first Ctrl-C lets the chunk end, so that states and costs agree.
 
-        def interrupt(*_: Any) -> None:
-            self.reason, self._pressed = "interrupted", True
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-
+        With a checkpoint to write, so does the first SIGTERM.
+        """
+        usual: dict[int, Any] = {signal.SIGINT: signal.default_int_handler}
+        usual |= {signal.SIGTERM: signal.SIG_DFL} if self.keeper.active else {}
         on_main = threading.current_thread() is threading.main_thread()
-        if not on_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-            yield
-            return
-        signal.signal(signal.SIGINT, interrupt)
+        taken = [
+            number for number in usual if on_main and signal.getsignal(number) is usual[number]
+        ]
+
+        def interrupt(number: int, _: Any) -> None:
+            self.reason, self._pressed = "interrupted", True
+            signal.signal(number, usual[number])
+
+        for number in taken:
+            signal.signal(number, interrupt)
         try:
             yield
         finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+            for number in taken:
+                signal.signal(number, usual[number])
+
+    def saved(self) -> dict[str, Any]:
+        """What a checkpoint keeps of it."""
+        return {
+            "reason": self._verdict,
+            "seconds": self.seconds(),
+            "counts": [self.steps, self.evaluations, self._acceptances],
+            "last_gain": list(self._last_gain),
+            "history": self.recorder.saved(),
+        }
+
+    def resume(self, saved: dict[str, Any], *, fresh_limit: bool) -> None:
+        """With `fresh_limit`, the time limit counts from now and not from the first call."""
+        self.reason = self._verdict = saved["reason"]
+        self._last_gain = tuple(saved["last_gain"])
+        self.steps, self.evaluations, self._acceptances = saved["counts"]
+        self.recorder.resume(saved["history"])
+        self.best_cost = self.recorder.latest().best_cost
+        self._began -= saved["seconds"]
+        self.time_limit += saved["seconds"] * fresh_limit
 
     def seconds(self) -> float:
         """Since the call began, compiling apart."""
@@ -126,6 +160,7 @@ class Watch:
 
     def interrupt(self) -> None:
         """Takes a KeyboardInterrupt from the user's own code, or passes on a second Ctrl-C."""
+        self.keeper.abandon()  # the chains may be in the middle of a step
         if self._pressed:
             raise KeyboardInterrupt
         self.reason = "interrupted"
@@ -139,3 +174,5 @@ class Watch:
 
     def stop(self, reason: str) -> None:
         self.reason = self.reason or reason
+        if reason not in ("callback", "time_limit"):
+            self._verdict = self._verdict or reason

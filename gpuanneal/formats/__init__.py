@@ -1,60 +1,106 @@
 """Reads problems from files."""
 
 import os
+from collections.abc import Mapping
 
 from gpuanneal import checks
 from gpuanneal.errors import FormatError
-from gpuanneal.formats import biqmac, blocks, gset, knapsack, metis, qaplib, qubo, tsplib, wtsds
+from gpuanneal.formats import (
+    biqmac,
+    blocks,
+    csv,
+    gset,
+    knapsack,
+    metis,
+    qaplib,
+    qubo,
+    tidy,
+    tsplib,
+    wtsds,
+)
 from gpuanneal.formats.text import Text
 from gpuanneal.problems import QUBO, Problem
 
-# In the order in which they are tried. Each has `recognises(text)` and `read(text)`.
-READERS = {
-    "wtsds": wtsds,
-    "tsplib": tsplib,
-    "blocks": blocks,
-    "qubo": qubo,
+# Each has `recognises(text)` and `read(text)`. They are tried in this order, with CSV between.
+_WITH_KEYWORDS = {"wtsds": wtsds, "tsplib": tsplib, "blocks": blocks, "qubo": qubo}
+_OF_NUMBERS = {
     "metis": metis,
     "biqmac": biqmac,
     "gset": gset,
     "knapsack": knapsack,
     "qaplib": qaplib,
 }
+FORMATS = (*_WITH_KEYWORDS, *_OF_NUMBERS, "csv")
 
 
 def load(
-    path: str | os.PathLike[str], format: str | None = None, *, maximize: bool = False
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    maximize: bool = False,
+    decimal: str | None = None,
+    problem: str | None = None,
+    columns: Mapping[str, str | int] | None = None,
+    capacity: float | None = None,
 ) -> Problem:
-    """Reads a problem from a file, or from standard input if `path` is "-".
+    """Reads a problem. A file that cannot be read raises `ga.FormatError`, naming the line.
 
-    Without `format`, it is found from the content. A file that cannot be read raises
-    `ga.FormatError`, naming the line. `maximize` is for a QUBO file that is meant so.
+    Args:
+        path: A file, or "-" for standard input.
+        format: The default is found from the content.
+        maximize: For a QUBO file that is meant so.
+        decimal: "." or ",", where a file's numbers leave it open.
+        problem: For CSV: "tsp", "maxcut", "bisection", "knapsack" or "floorplan".
+        columns: For CSV: a header, or a number from 1, for each role, as in {"x": "East"}.
+        capacity: For knapsack items in CSV.
     """
-    if format is not None and format not in READERS:
-        raise ValueError(f"format must be one of {', '.join(READERS)}, not {format!r}")
+    for name, value, known in (
+        ("format", format, FORMATS),
+        ("problem", problem, csv.PROBLEMS),
+        ("decimal", decimal, (".", ",")),
+    ):
+        if value is not None and value not in known:
+            raise ValueError(f"{name} must be one of {', '.join(known)}, not {value!r}")
     checks.instance("maximize", maximize, bool, "True or False")
+    if columns is not None:
+        checks.instance("columns", columns, Mapping, "a dict from roles to headers")
+    if (problem, columns, capacity) != (None, None, None):
+        if format not in (None, "csv"):
+            raise ValueError(f"problem, columns and capacity are for csv, not {format}")
+        format = "csv"
     text = Text.read(path)
-    format = format or _detect(text)
     try:
-        problem: Problem = READERS[format].read(text)
+        loaded = _read(text, format, csv.Hints(problem, columns, capacity, decimal))
     except FormatError:
         raise
     except ValueError as error:
         raise text.error(None, str(error)) from None
-    if maximize and isinstance(problem, QUBO):
-        return problem.maximized()
-    if maximize and not problem.maximize:
-        raise ValueError(f"maximize does not apply to {text.name}, which is a {format} file")
-    return problem
+    except MemoryError:
+        raise text.error(None, "there is not enough memory to read it") from None
+    if maximize and isinstance(loaded, QUBO):
+        return loaded.maximized()
+    if maximize and not loaded.maximize:
+        raise ValueError(f"maximize does not apply to {text.name}, a {type(loaded).__name__}")
+    return loaded
 
 
-def _detect(text: Text) -> str:
-    for name, reader in READERS.items():
-        if reader.recognises(text):
-            return name
+def _read(text: Text, format: str | None, hints: csv.Hints) -> Problem:
+    if format is None:
+        head = tidy.head_of(text)
+        format = next((name for name, r in _WITH_KEYWORDS.items() if r.recognises(head)), None)
+    if format == "csv" or (format is None and csv.recognises(text)):
+        return csv.read(text, hints)
+    plain = tidy.with_plain_separators(text, hints.decimal)
+    if format not in _WITH_KEYWORDS:
+        plain = tidy.without_title(plain)
+        format = format or next((n for n, r in _OF_NUMBERS.items() if r.recognises(plain)), None)
+    if format is not None:
+        problem: Problem = (_WITH_KEYWORDS | _OF_NUMBERS)[format].read(plain)
+        return problem
     first = text.first_line()
-    raise text.error(
-        first.number,
+    if any(separator in first.content for separator in ",;\t"):
+        return csv.read(text, hints)
+    raise first.error(
         f"{first.quoted} does not begin any known format. "
-        f"Name the format to see what is wrong: {', '.join(READERS)}",
+        f"Name the format to see what is wrong: {', '.join(FORMATS)}"
     )

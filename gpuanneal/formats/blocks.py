@@ -2,6 +2,7 @@
 
 import re
 
+from gpuanneal.formats import tidy
 from gpuanneal.formats.text import Line, Text
 from gpuanneal.problems import Floorplan
 from gpuanneal.problems.floorplan import MOST_BLOCKS
@@ -13,6 +14,7 @@ _SIGNATURE = re.compile(
 )
 _BANNER = re.compile(r"(UCSC|UCLA)\s+blocks\b", re.I)
 _HEADER = re.compile(r"(Outline|Num[A-Za-z]*(?:Blocks|Terminals))\s*:(.*)", re.I)
+_FIRST_LINE = re.compile(rf"({_SIGNATURE.pattern}).*|\S+\s+[-+.0-9]+\s+[-+.0-9]\S*.*", re.I)
 _CORNER = re.compile(r"\(([^()]*)\)")
 
 
@@ -23,7 +25,7 @@ def recognises(text: Text) -> bool:
 def read(text: Text) -> Floorplan:
     headers: dict[str, Line] = {}
     blocks: dict[str, tuple[Line, tuple[float, float]]] = {}
-    for line in text.lines():
+    for line in tidy.without_title(text, _FIRST_LINE).lines():
         name, *words = line.content.split()
         if name.startswith("#") or _BANNER.match(line.content):
             continue
@@ -69,7 +71,7 @@ def _size(line: Line, name: str, words: list[str]) -> tuple[float, float]:
 
 
 def _rectangle(line: Line, name: str, listed: str) -> tuple[float, float]:
-    pairs = [corner.replace(",", " ").split() for corner in _CORNER.findall(listed)]
+    pairs = [_coordinates(corner.strip()) for corner in _CORNER.findall(listed)]
     if any(len(pair) != 2 for pair in pairs) or _CORNER.sub("", listed).strip() != str(len(pairs)):
         raise line.error(f"block {name!r} needs a count and then that many corners, each (x, y)")
     corners = [tuple(line.real(word, f"a corner of {name!r}") for word in pair) for pair in pairs]
@@ -79,3 +81,9 @@ def _rectangle(line: Line, name: str, listed: str) -> tuple[float, float]:
         raise line.error(f"block {name!r} is not a rectangle, and only rectangles are supported")
     # Rounding keeps a difference of decimals a decimal.
     return round(max(xs) - min(xs), 12), round(max(ys) - min(ys), 12)
+
+
+def _coordinates(corner: str) -> list[str]:
+    """Where a space parts the two, a comma within one is a decimal comma."""
+    parts = re.split(r"\s*,\s+|\s+,|\s+", corner) if " " in corner else corner.split(",")
+    return [part.replace(",", ".") for part in parts]

@@ -87,6 +87,8 @@ def _vertex_lines(text: Text, header: Line, size: int) -> tuple[Numbers, Array]:
         text = replace(text, content=text.content[:begin] + _COMMENT.sub("", body))
     numbers = Numbers(text, begin)
     rows = np.delete(np.arange(len(numbers.counts)), comments)
+    if np.count_nonzero(numbers.counts[rows]) == size:  # so no empty line is a vertex's
+        return numbers, rows[numbers.counts[rows] > 0]
     if len(rows) < size:
         raise text.ends_early(f"before the last of the {size} vertices that the header announces")
     for row in rows[size:][numbers.counts[rows[size:]] > 0][:1]:

@@ -1,16 +1,23 @@
 """qbsolv's QUBOs: `p qubo topology variables diagonals couplers`, then `i j value`, from 0."""
 
+import re
+from dataclasses import replace
+
 from gpuanneal.formats import triplets
 from gpuanneal.formats.text import Text
 from gpuanneal.problems import QUBO
 
+_HEADER = re.compile(r"^[ \t]*p[ \t]+qubo\b.*", re.I | re.M)
+
 
 def recognises(text: Text) -> bool:
-    first = next(triplets.content_lines(text, "c"), None)
-    return first is not None and first.content.lower().split()[:2] == ["p", "qubo"]
+    return bool(_HEADER.search(text.content))
 
 
 def read(text: Text) -> QUBO:
+    if match := _HEADER.search(text.content):  # what is above it is a title or a comment
+        above = "\n" * text.content.count("\n", 0, match.start())
+        text = replace(text, content=above + text.content[match.start() :])
     header = next(triplets.content_lines(text, "c"), None)
     if header is None:
         raise text.ends_early("before its 'p qubo' line")

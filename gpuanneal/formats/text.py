@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import BinaryIO
 
-from gpuanneal.errors import FormatError
+from gpuanneal.errors import FormatError, MissingFileError
 
 MOST_BYTES = 2**28
 _BYTE_ORDER_MARKS = (
@@ -117,10 +117,6 @@ class Text:
 
     def ends_early(self, complaint: str) -> FormatError:
         return self.error(self.content.rstrip().count("\n") + 1, f"the file ends {complaint}")
-
-
-class MissingFileError(FormatError, FileNotFoundError):
-    """Caught as a bad file or as a missing one."""
 
 
 def _quoted(content: str) -> str:

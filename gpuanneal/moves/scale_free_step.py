@@ -18,9 +18,9 @@ _SCALES = 0.5 ** np.arange(1, 7)
 
 @dataclass(frozen=True)
 class ScaleFreeStep(Move):
-    """Adds Gaussian noise to one variable, with a sigma among 1/2, 1/4, ... 1/64 of its range.
+    """Adds noise to one variable, with a sigma of 1/2, 1/4, ... or 1/64 of its range.
 
-    The range is bent into a ring. The move crosses barriers of any width, even when a chain is cold.
+    The range is bent into a ring. Even a cold chain can cross barriers of any width.
     """
 
     works_on = Reals

@@ -100,6 +100,15 @@ class Problem:
         """A cost in the problem's own sense. The map is its own inverse."""
         return 0 - cost if self.maximize else cost
 
+    def definition(self) -> Any:
+        """The arrays and numbers that tell it from others of its class and space.
+
+        Stored files hold a digest of this, so it must stay the same from release to release.
+        """
+        if self.compiled_cost:
+            return self.compiled_cost.data.values
+        return self.array_cost.code.data if self.array_cost else ()
+
     def solution(self, state: Array) -> list[Any]:
         """A state in the form that the command prints."""
         return list(state.tolist())

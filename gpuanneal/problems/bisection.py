@@ -62,6 +62,9 @@ class Bisection(Relaxed):
         """On 4^`levels` vertices in cycles of four, and cycles of those. The least cut is 2."""
         return cls(graphs.hierarchical_graph(levels))
 
+    def definition(self) -> Any:
+        return self.edges.rows, self.edges.columns, self.edges.values, self.imbalance
+
     def _cut(self, states: Array) -> Array:
         across = states.take(self.edges.rows, axis=1) != states.take(self.edges.columns, axis=1)
         return np.asarray((across * self.edges.values).sum(axis=1))

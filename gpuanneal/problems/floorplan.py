@@ -137,6 +137,9 @@ class Floorplan(BuiltIn):
     def _length(self, units: int) -> float:
         return units * self._unit if self._whole else units * self._unit / self._grid.fineness
 
+    def definition(self) -> Any:
+        return self.sizes, self.rotation, self.aspect, self.outline
+
     def price(self, states: Array) -> Array:
         boxes = (self._box(state, self._shapes, self._least_strip) for state in states)
         return self._priced(np.array([self._judged(*box) for box in boxes], np.int64))

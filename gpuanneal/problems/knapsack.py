@@ -84,6 +84,9 @@ class Knapsack(Relaxed):
     def _in_money(self, units: Array) -> Array:
         return units if self.values.dtype.kind == "i" else np.asarray(units / self._money.fineness)
 
+    def definition(self) -> Any:
+        return self.values, self.weights, self.capacity
+
     def admits(self, states: Array) -> Array:
         return np.asarray(states @ self._weights <= self._capacity)
 

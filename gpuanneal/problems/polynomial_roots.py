@@ -1,5 +1,7 @@
 """A real root of a polynomial, as in Cicirello 2020."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -32,6 +34,9 @@ class PolynomialRoots(BuiltIn):
             bound = float(np.polyval(np.abs(self._coefficients[::-1]), min(self._radius, 1e300)))
         radius = min(self._radius, 1e300)
         super().__init__(Reals(-radius, radius), bound, whole=False, what="the coefficients")
+
+    def definition(self) -> Any:
+        return self._coefficients
 
     def price(self, states: Array) -> Array:
         return np.asarray(np.abs(np.polyval(self._coefficients[::-1], states[:, 0])))

@@ -46,6 +46,9 @@ class QAP(BuiltIn):
         if flows.min() >= 0 and distances.min() >= 0:
             self.floor = 0
 
+    def definition(self) -> Any:
+        return self._flows, self._distances
+
     def price(self, states: Array) -> Array:
         places = states[:, : self.facilities]
         products = self._distances[places[:, :, None], places[:, None, :]] * self._flows

@@ -2,6 +2,7 @@
 
 import functools
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -38,6 +39,9 @@ class Quadratic(BuiltIn):
         self._linear = np.zeros(space.size, upper.values.dtype)
         self._linear[diagonal.rows] = diagonal.values
         self._pairs = upper.where(upper.rows != upper.columns)
+
+    def definition(self) -> Any:
+        return self._linear, self._pairs.rows, self._pairs.columns, self._pairs.values, self._offset
 
     def price(self, states: Array) -> Array:
         pairs = self._pairs

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -58,7 +59,7 @@ class TSP(BuiltIn):
         super().__init__(Permutation(size), bound, whole=self._distances.whole, what=what)
         # A store to a byte may alias anything, which slows the kernel.
         self.space.storage = np.promote_types(self.space.storage, np.int16)
-        self.names = checks.names(names, size)
+        self.names = checks.names(names, size, distinct=False)
         self.symmetric = self._distances.symmetric
         if not self.symmetric:
             extras.preload("scipy.optimize")
@@ -82,6 +83,9 @@ class TSP(BuiltIn):
                 f"city, not shape {self.coords.shape}"
             )
         return PointDistances(self.coords, METRICS[metric])
+
+    def definition(self) -> Any:
+        return self.metric, getattr(self._distances, "entries", self.coords)
 
     def price(self, states: Array) -> Array:
         links = self._distances.between(states, np.roll(states, -1, axis=1))

@@ -1,6 +1,7 @@
 """Single-machine scheduling with sequence-dependent setups (Cicirello 2017)."""
 
 import functools
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -65,6 +66,15 @@ class WeightedTardiness(BuiltIn):
         previous = np.roll(states, 1, axis=-1)
         previous[..., 0] = self.space.size
         return np.asarray(self._durations[previous, states].cumsum(axis=-1))
+
+    def definition(self) -> Any:
+        return (
+            self.process_times,
+            self.weights,
+            self.due_dates,
+            self.setup_times,
+            self.initial_setups,
+        )
 
     def price(self, states: Array) -> Array:
         tardiness = np.maximum(self.finish_times(states) - self._reachable_due_dates[states], 0)

@@ -1,24 +1,28 @@
 """`solve`: the best answer in the time given."""
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from gpuanneal import backends, checks
+from gpuanneal import checks
+from gpuanneal.driver.engine import open_engine
 from gpuanneal.driver.plan import (
     MOST_CHAINS,
     checked_initial,
     checked_move,
     checked_problem,
-    checked_seed,
 )
 from gpuanneal.driver.progress import Progress
 from gpuanneal.driver.watch import Watch
 from gpuanneal.moves import Move
 from gpuanneal.problems import Problem
 from gpuanneal.result import Result, result_of
+from gpuanneal.solving.brief import Brief
 from gpuanneal.solving.search import Search
+from gpuanneal.storage.checkpoint import Checkpoint
 
 DEFAULT_SECONDS = 5.0
 
@@ -38,6 +42,11 @@ def solve(
     patience: int | None = None,
     callback: Callable[[Progress], Any] | None = None,
     progress: bool | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_interval: float | None = None,
+    client: Any = None,
+    devices: Sequence[int] | str | None = None,
+    island: int | None = None,
 ) -> Result:
     """Finds the best state it can, choosing the chains, moves and temperatures itself.
 
@@ -66,9 +75,18 @@ def solve(
     watch = Watch(
         problem, time_limit=time_limit, target=target, patience=patience, callback=callback
     )
-    seed, initial = checked_seed(seed), checked_initial(problem, initial)
-    engine = backends.choose(backend, threads, problem, move)
-    search = Search(problem, engine, watch, seed, initial, steps, chains, move)
-    with watch.watching(engine, progress, search.evaluations):
-        best = search.run()
-    return result_of(best.plan, best.outcome, watch, engine.name, seed)
+    initial = checked_initial(problem, initial)
+    island = None if island is None else checks.integer("island", island, 1)
+    call: dict[str, Any]
+    call = {"function": "solve", "chains": chains, "steps": steps, "move": move, "island": island}
+    call |= {"initial": initial, "target": target, "patience": patience}
+    call["time_limit"] = time_limit if steps is None else None
+    stored = Checkpoint(checkpoint, checkpoint_interval, problem, seed, call)
+    tuning = problem.tuning() if move is None else replace(problem.tuning(), move=move)
+    # A move of the user's choice may keep chains to a part of the space.
+    brief = Brief(problem, tuning, stored.seed, initial, steps, chains, island, move is None)
+    with open_engine(problem, tuning.move, backend, threads, devices, client) as engine:
+        saved = stored.attach(watch, engine, by_clock=steps is None)
+        with watch.watching(engine, progress, brief.evaluations):
+            best = Search(brief, engine, watch, saved).run()
+    return result_of(best.plan, best.outcome, watch, engine.name, stored.seed)

@@ -6,7 +6,7 @@ import numpy as np
 
 from gpuanneal.arrays import Array
 from gpuanneal.driver import estimate
-from gpuanneal.driver.run import Outcome
+from gpuanneal.driver.snapshot import Outcome
 from gpuanneal.problems import Problem
 from gpuanneal.problems.tuning import Tuning
 from gpuanneal.spaces import Reals

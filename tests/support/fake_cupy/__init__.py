@@ -19,10 +19,11 @@ __all__ = ["ElementwiseKernel", "RawModule", "array", "asarray", "ndarray"]
 cuda = SimpleNamespace(
     runtime=SimpleNamespace(
         getDeviceCount=lambda: device.current.count,
-        getDevice=lambda: 0,
+        getDevice=device.number,
         getDeviceProperties=lambda number: device.PROPERTIES,
         memGetInfo=lambda: (device.current.memory - device.current.used, device.current.memory),
     ),
+    Device=device.using,
     compiler=SimpleNamespace(CompileException=CompileException),
     get_current_stream=lambda: SimpleNamespace(synchronize=lambda: None),
 )

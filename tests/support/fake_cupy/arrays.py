@@ -13,7 +13,7 @@ class ndarray:
     __hash__ = None
 
     def __init__(self, held):
-        self.held = held
+        self.held, self.home = held, device.number()
         if held.base is None:
             device.current.allocate(held)
 
@@ -53,7 +53,10 @@ def unwrap(value):
         raise TypeError("Unsupported type <class 'numpy.ndarray'>")
     if isinstance(value, tuple | list):
         return type(value)(map(unwrap, value))
-    return value.held if isinstance(value, ndarray) else value
+    if isinstance(value, ndarray):
+        device.check_home(value)
+        return value.held
+    return value
 
 
 def wrapped(function):

@@ -1,3 +1,5 @@
+import contextlib
+import threading
 import weakref
 
 PROPERTIES = {
@@ -18,7 +20,7 @@ class Device:
 
     def __init__(self):
         self.count, self.memory, self.used, self.peak = 1, 2**30, 0, 0
-        self.log = []
+        self.log, self.launched_on = [], set()
 
     def allocate(self, array):
         if self.used + array.nbytes > self.memory:
@@ -32,3 +34,25 @@ class Device:
 
 
 current = Device()
+_thread = threading.local()
+
+
+def number():
+    return getattr(_thread, "number", 0)
+
+
+@contextlib.contextmanager
+def using(chosen):
+    if not 0 <= chosen < current.count:
+        raise RuntimeError("cudaErrorInvalidDevice")
+    before, _thread.number = number(), chosen
+    try:
+        yield
+    finally:
+        _thread.number = before
+
+
+def check_home(thing):
+    """Arrays and modules belong to the device that was current when they were made."""
+    if thing.home != number():
+        raise ValueError(f"an object of device {thing.home} was used on device {number()}")

@@ -76,6 +76,7 @@ def _compile(source, names, options):
 class _Kernel:
     def __init__(self, library, name):
         self.name, self.run = name, library[f"run_{name}"]
+        self.home = device.number()
         codes = (ctypes.c_int * 256)()
         self.codes = codes[: library[f"describe_{name}"](codes)]
 
@@ -85,6 +86,9 @@ class _Kernel:
         (blocks,), (threads,) = grid, block
         if not (0 < blocks < 2**31 and 0 < threads <= 1024):
             raise RuntimeError(f"CUDA_ERROR_INVALID_VALUE: grid {grid}, block {block}")
+        for thing in (self, *(value for value in arguments if isinstance(value, ndarray))):
+            device.check_home(thing)
+        device.current.launched_on.add(self.home)
         cells = [self._cell(*pair) for pair in zip(arguments, self.codes, strict=True)]
         device.current.log.append(("launch", self.name))
         addresses = (ctypes.c_void_p * len(cells))(*(cell.ctypes.data for cell in cells))

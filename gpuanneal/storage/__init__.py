@@ -1,0 +1,1 @@
+"""Checkpoints and saved results: versioned `.npz` files without pickle."""
