@@ -46,7 +46,8 @@ def jobs(count):
         f"{name}:\n{lines(numbers(size))}" for name in ("Process Times", "Weights", "Duedates")
     )
     setups = (f"{i} {j} 7\n" for i in range(-1, size) for j in range(size) if i != j)
-    return f"Problem Size: {size}\n{''.join(lists)}Setup Times:\n{''.join(setups)}End Problem Specification"
+    body = f"{''.join(lists)}Setup Times:\n{''.join(setups)}"
+    return f"Problem Size: {size}\n{body}End Problem Specification"
 
 
 def cities(count, between=" "):

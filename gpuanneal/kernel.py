@@ -61,6 +61,8 @@ class ProblemKernel(Kernel):
     interleaved_lanes: int = 0
     # For the general loop, the most chains whose caches should share a core.
     lanes: int = 32
+    # For the general loop on a GPU, whether interleaved chains touch less memory than plain rows.
+    interleaves: bool = False
     # The type that holds a state's values, where it is not the narrowest.
     value_type: DType | None = None
     # Whether it lists positions in the chain's row of indices.

@@ -47,9 +47,10 @@ struct BitSlicedSweep {
     GA_EACH_LANE(lane) {
       const u32 exactly[3] = {~over[0][lane], over[0][lane] & ~over[1][lane],
                               over[1][lane] & ~over[2][lane]};
-      GA_UNROLL for (int set = 0; set < 8; ++set)
-        unions[set][lane] =
-            (set & 1 ? exactly[0] : 0) | (set & 2 ? exactly[1] : 0) | (set & 4 ? exactly[2] : 0);
+    GA_UNROLL for (int set = 0; set < 8; ++set) {
+unions[set][lane] =
+          (set & 1 ? exactly[0] : 0) | (set & 2 ? exactly[1] : 0) | (set & 4 ? exactly[2] : 0);
+}
     }
     const auto plane = [&](int bit) {
       return unions[(none >> bit & 1) | (one >> bit & 1) << 1 | (two >> bit & 1) << 2];

@@ -49,10 +49,14 @@ struct Chains {
   }
 
   GA_FN Chain<Value, Cache> operator[](int chain) const {
-    return {chain, row(states, size, chain), row(best_states, size, chain),
-            row(caches, cache_size, chain), row(scales, scale_size, chain),
-            row(journals, journal_size, chain), row(proposals, proposal_size, chain),
- row(indices, index_size, chain)};
+    return {chain,
+            row(states, size, chain),
+            row(best_states, size, chain),
+            row(caches, cache_size, chain),
+            row(scales, scale_size, chain),
+            row(journals, journal_size, chain),
+            row(proposals, proposal_size, chain),
+            row(indices, index_size, chain)};
   }
 
   // A journal that is full no longer lists every write.

@@ -37,8 +37,7 @@ struct Job {
   GA_FN void draw_states(int first, int count) const {
     Group<Job> group{};
     group.load(*this, first, count);
-    GA_EACH_CHAIN(lane, count)
-      space.draw(chains[first + lane].state, group.stream(lane));
+    GA_EACH_CHAIN(lane, count) space.draw(chains[first + lane].state, group.stream(lane));
     group.store(*this, first, count);
   }
 

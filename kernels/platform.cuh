@@ -49,6 +49,11 @@ using f64 = double;
 
 constexpr int LANES = GA_LANES;
 constexpr int TILE = GA_TILE;
+#ifdef __CUDACC__
+constexpr bool ON_DEVICE = true;
+#else
+constexpr bool ON_DEVICE = false;
+#endif
 
 template <class T>
 constexpr bool IS_INTEGER = T(0.5) == T(0);

@@ -2,8 +2,8 @@
 // The accept stage is one step of the fused loop with the prices given. It draws the same edit
 // again, because the mutate stage leaves the random streams where they were.
 #pragma once
-#include "problems/problem.cuh"
 #include "job.cuh"
+#include "problems/problem.cuh"
 
 namespace ga {
 
@@ -63,7 +63,7 @@ struct Staged : Fused {
     this->move.choose(this->chunk.first_step, [&](auto move) {
       u32 draws[decltype(move)::DRAWS][LANES];
       GA_EACH_LANE(lane)
-      move.draw(group.stream(lane), this->chunk.first_step, Column<u32>{&draws[0][lane]});
+        move.draw(group.stream(lane), this->chunk.first_step, Column<u32>{&draws[0][lane]});
       GA_EACH_CHAIN(lane, count)
         move.edit(chains[first + lane], Column<u32>{&draws[0][lane]})
             .apply(chains.row(this->problem.proposals, chains.size, first + lane));
@@ -80,7 +80,8 @@ struct Staged : Fused {
     GA_EACH_LANE(lane) {
       const auto memory = group.memory(lane);
       this->schedule.inner.adapt(memory, entry, memory[Schedule::ACCEPTED] != 0,
-                                 memory[Schedule::CHANGE], typename Schedule::Real(group.cost[lane]));
+                                 memory[Schedule::CHANGE],
+                                 typename Schedule::Real(group.cost[lane]));
     }
     group.store(*this, first, count);
   }

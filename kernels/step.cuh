@@ -72,13 +72,14 @@ GA_FN void take_step(const Job& job, const Move& move, Group<Job>& group, int fi
     GA_EACH_CHAIN(lane, count) {
       const f32 reformed = job.schedule.reformed(group.memory(lane));
       if (reformed == 1) continue;
-      const f64 change = job.problem.deformed_change(job.chains[first + lane], edits[lane], reformed);
+      const f64 change =
+          job.problem.deformed_change(job.chains[first + lane], edits[lane], reformed);
       ceiling[lane] = job.schedule.passes(change) ? highest<Cost>() : -highest<Cost>();
     }
   }
   GA_EACH_CHAIN(lane, count) {
-    candidate[lane] =
-        price_edit(job.problem, job.chains[first + lane], edits[lane], group.cost[lane], ceiling[lane]);
+    candidate[lane] = price_edit(job.problem, job.chains[first + lane], edits[lane],
+                                 group.cost[lane], ceiling[lane]);
   }
   GA_EACH_LANE(lane) {
     bool passes = candidate[lane] <= ceiling[lane];
@@ -119,9 +120,8 @@ struct StepLoop {
     for (int offset = 0; offset < job.chunk.steps; ++offset) {
       const i64 step = job.chunk.first_step + offset;
       const f32 entry = job.chunk.table[job.chunk.table_offset + offset];
-      job.move.choose(step, [&](const auto& move) {
-        take_step(job, move, group, first, count, step, entry);
-      });
+      job.move.choose(
+          step, [&](const auto& move) { take_step(job, move, group, first, count, step, entry); });
     }
   }
 

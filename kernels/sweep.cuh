@@ -32,7 +32,7 @@ struct SweepLoop {
     GA_EACH_LANE(lane) cost[lane] = job.problem.all_off_cost;
     for (int k = 0; k < job.chains.size; ++k) {
       const auto field = job.problem.all_off_fields[k];
-      GA_EACH_LANE(lane)(&tile.cache[k])[lane] = field;
+      GA_EACH_LANE(lane) (&tile.cache[k])[lane] = field;
     }
     for (int k = 0; k < job.chains.size; ++k) {
       typename Problem::Field signs[LANES];
@@ -50,7 +50,8 @@ struct SweepLoop {
     alignas(4 * LANES) i32 best_after[LANES];
     GA_EACH_LANE(lane) best_after[lane] = NEVER;
     GA_EACH_CHAIN(lane, count) {
-      if (job.chains.costs[first + lane] == job.chains.best_costs[first + lane]) best_after[lane] = 0;
+      if (job.chains.costs[first + lane] == job.chains.best_costs[first + lane])
+        best_after[lane] = 0;
     }
     rebuild_best(job, first, 0, 0, best_after);
   }
@@ -63,7 +64,10 @@ struct SweepLoop {
   GA_FN static void draw_ahead(Group<Job>& group, f32 (*noises)[LANES], int steps_left) {
     if (steps_left >= AHEAD) {
       GA_EACH_LANE(lane) {
-        GA_UNROLL for (int slot = 0; slot < AHEAD; ++slot) noises[slot][lane] = group.draw_noise(lane);
+    GA_UNROLL for (int slot = 0; slot < AHEAD; ++slot) {
+noises[slot][lane] =
+            group.draw_noise(lane);
+}
       }
     } else {
       for (int slot = 0; slot < steps_left; ++slot)
@@ -141,7 +145,8 @@ struct SweepLoop {
       const Field coupling = problem.couplings[edge];
       if constexpr (sizeof(Field) == 1) {
         // Processors have no SIMD multiply for bytes.
-        GA_EACH_LANE(lane) neighbour[lane] += ((coupling & flips[lane]) ^ downs[lane]) - downs[lane];
+        GA_EACH_LANE(lane)
+          neighbour[lane] += ((coupling & flips[lane]) ^ downs[lane]) - downs[lane];
       } else {
         GA_EACH_UNROLLED_LANE(lane) neighbour[lane] += coupling * signs[lane];
       }

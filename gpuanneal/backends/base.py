@@ -28,6 +28,8 @@ class Work:
     schedule: Schedule
     # False where only the final states will be read, which may spare a kernel some work.
     keeps_best: bool = True
+    # Whether the run is long enough to repay a kernel compiled for its count of chains.
+    is_long: bool = False
 
     @property
     def effort(self) -> int:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from gpuanneal.arrays import Array, DeviceArray, DType
-from gpuanneal.backends.base import Backend, Batch, Work
+from gpuanneal.backends.base import Backend, Work
 from gpuanneal.backends.layout import Layout
 from gpuanneal.backends.program import Program
 
@@ -15,12 +15,6 @@ Launch: TypeAlias = Callable[[str, list[Any], int, int], None]
 
 
 class CompiledBackend(Backend):
-    def batch(self, work: Work, chains: int) -> Batch:
-        from gpuanneal.backends.fused import FusedBatch
-        from gpuanneal.backends.staged import StagedBatch
-
-        return (FusedBatch if work.problem.array_cost is None else StagedBatch)(self, work, chains)
-
     def layout(self, work: Work, chains: int) -> Layout:
         return Layout(work, chains, *self.lanes_and_tile(work, chains))
 

@@ -10,7 +10,8 @@ import numpy as np
 from gpuanneal.arrays import Array, DeviceArray, DType
 from gpuanneal.backends import linking
 from gpuanneal.backends.base import Work
-from gpuanneal.backends.compiled import CompiledBackend, Launch
+from gpuanneal.backends.batches import KernelBackend
+from gpuanneal.backends.compiled import Launch
 from gpuanneal.backends.program import Program
 from gpuanneal.errors import BackendUnavailableError
 from gpuanneal.moves import Move
@@ -30,7 +31,7 @@ _SHARE_OF_FREE_MEMORY = 0.7
 _TRIAL_STEPS = 32
 
 
-class CudaBackend(CompiledBackend):
+class CudaBackend(KernelBackend):
     name = "cuda"
 
     def __init__(self, device: int | None = None) -> None:
@@ -99,8 +100,8 @@ class CudaBackend(CompiledBackend):
         return fit // WARP * WARP
 
     def lanes_and_tile(self, work: Work, chains: int) -> tuple[int, int]:
-        # A user's array code gets plain rows. Otherwise a warp's accesses lie side by side.
-        return 1, 1 if work.problem.array_cost or work.move.in_arrays else WARP
+        fused = None if work.move.in_arrays else work.fused  # array code gets plain rows
+        return 1, WARP if fused and (fused.interleaves or fused.interleaved_lanes) else 1
 
     def load(self, program: Program) -> Launch:
         card = self._properties

@@ -8,7 +8,8 @@ import numpy as np
 
 from gpuanneal.arrays import Array, DType
 from gpuanneal.backends.base import Work
-from gpuanneal.backends.compiled import CompiledBackend, Launch
+from gpuanneal.backends.batches import KernelBackend
+from gpuanneal.backends.compiled import Launch
 from gpuanneal.backends.program import Program
 from gpuanneal.toolchain.compiler import Compiler, find_compiler
 from gpuanneal.toolchain.machine import processor
@@ -19,7 +20,7 @@ _CACHE_LINE = 64
 _STEPS_PER_THREAD = 16_000
 
 
-class NativeBackend(CompiledBackend):
+class NativeBackend(KernelBackend):
     name = "native"
 
     def __init__(self, threads: int) -> None:
@@ -34,10 +35,12 @@ class NativeBackend(CompiledBackend):
 
     def lanes_and_tile(self, work: Work, chains: int) -> tuple[int, int]:
         widest = work.fused.interleaved_lanes if work.fused else 0
-        if not widest:
-            return 1 if work.serial else work.fused.lanes if work.fused else LANES, 1
         # An empty lane costs as much as a full one, so a few chains get a narrower kernel.
         each = -(-chains // self.threads)
+        if not widest:
+            lanes = 1 if work.serial else work.fused.lanes if work.fused else LANES
+            narrows = work.is_long and work.problem.built_in and each <= 8
+            return min(lanes, 1 if each == 1 else 8) if narrows else lanes, 1
         lanes = 1 if each <= 2 else min(widest, 16 if each <= 16 else 64)
         return lanes, lanes
 

@@ -1,5 +1,6 @@
 """The `gpuanneal` command. Results go to standard output, everything else to standard error."""
 
+import io
 import os
 import sys
 import warnings
@@ -10,6 +11,8 @@ from gpuanneal.cli.parser import build_parser
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name must not cost the result
+        sys.stdout.reconfigure(errors="backslashreplace")
     options = build_parser().parse_args(arguments)
     try:
         with warnings.catch_warnings():

@@ -11,24 +11,24 @@ from gpuanneal.toolchain.compiler import cache_folder
 
 
 def run(options: Namespace) -> int:
-    found = {name: _status(name) for name in backends.NAMES}
+    found = {name: status(name) for name in backends.NAMES}
     facts = {
         "version": __version__,
         "python": platform.python_version(),
         "cache": str(cache_folder()),
-        "auto": next(name for name, status in found.items() if status["available"]),
+        "auto": next(name for name, state in found.items() if state["available"]),
     }
     if options.json:
         print(json.dumps({**facts, "backends": found}))
         return 0
     for name, value in facts.items():
         print(f"{name:<8} {value}")
-    for name, status in found.items():
-        print(f"{name:<8} {'' if status['available'] else 'unavailable: '}{status['detail']}")
+    for name, state in found.items():
+        print(f"{name:<8} {'' if state['available'] else 'unavailable: '}{state['detail']}")
     return 0
 
 
-def _status(name: str) -> dict[str, Any]:
+def status(name: str) -> dict[str, Any]:
     try:
         return {"available": True, "detail": backends.open_backend(name).describe()}
     except BackendUnavailableError as error:

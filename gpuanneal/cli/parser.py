@@ -24,7 +24,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_solve(command("solve", search.solve, "Find the best answer in the time given."))
     _add_anneal(command("anneal", search.anneal, "Run exactly the chains and steps asked for."))
     command("info", info.run, "Show the backends, and how to get a missing one.")
-    command("selftest", selftest.run, "Check every available backend against numpy.")
+    command("selftest", selftest.run, "Check every available backend against numpy, and time it.")
     return parser
 
 

@@ -1,51 +1,79 @@
-"""`gpuanneal selftest`."""
+"""`gpuanneal selftest`: a Markdown table that is fit for a bug report."""
 
 import json
+import platform
 from argparse import Namespace
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from gpuanneal import backends, problems
+from gpuanneal import __version__, backends, problems
 from gpuanneal.annealing import anneal
-from gpuanneal.errors import BackendUnavailableError
+from gpuanneal.cli import info
+from gpuanneal.result import Result
 from gpuanneal.spaces import Bits
+
+_SETTINGS: dict[str, Any] = {"chains": 70, "steps": 500, "seed": 1, "progress": False}
+_SECONDS_TO_TIME = 0.2
 
 
 def run(options: Namespace) -> int:
-    rows = []
-    for row in _checks():
-        rows.append(row)
+    found = {name: info.status(name) for name in reversed(backends.NAMES)}
+    names = [name for name, status in found.items() if status["available"]]
+
+    def show(line: str) -> None:
         if not options.json:
-            print(f"{row['backend']:<7} {row['problem']:<18} {row['outcome']}", flush=True)
-    passed = all(row["outcome"] != "FAILED" for row in rows)
+            print(line, flush=True)
+
+    show(f"gpuanneal {__version__}, Python {platform.python_version()}, {platform.platform()}\n")
+    for name, status in found.items():
+        show(f"- {name}: {'' if status['available'] else 'skipped: '}{status['detail']}")
+    show(f"\n| million steps a second | {' | '.join(names)} |\n|{' --- |' * (len(names) + 1)}")
+    rows = []
+    for name, problem in _cases().items():
+        expected = anneal(problem, backend="numpy", **_settings(problem))
+        row = [{"problem": name, **_check(problem, backend, expected)} for backend in names]
+        cells = (f"{c['outcome']}, {c['steps_per_second'] / 1e6:.3g}{c['error']}" for c in row)
+        show(f"| {name} | {' | '.join(cells)} |")
+        rows += row
+    passed = all(row["outcome"] == "ok" for row in rows)
     if options.json:
-        print(json.dumps({"passed": passed, "checks": rows}))
+        print(json.dumps({"passed": passed, "backends": found, "checks": rows}))
     return 0 if passed else 1
 
 
-def _checks() -> Iterator[dict[str, str]]:
-    settings: dict[str, Any] = {"chains": 70, "steps": 500, "seed": 1, "progress": False}
-    cases = _cases()
-    expected = {name: anneal(case, backend="numpy", **settings) for name, case in cases.items()}
-    for backend in reversed(backends.NAMES):
-        try:
-            backends.open_backend(backend)
-        except BackendUnavailableError as error:
-            yield {"backend": backend, "problem": "all", "outcome": f"skipped: {error}"}
-            continue
-        for name, case in cases.items():
-            # For numpy itself, only the recount says anything.
-            result = expected[name]
-            if backend != "numpy":
-                result = anneal(case, backend=backend, **settings)
-            right = (
-                np.array_equal(result.states, expected[name].states)
-                and np.array_equal(result.final_states, expected[name].final_states)
-                and np.array_equal(result.costs, case.cost(result.states))
-            )
-            yield {"backend": backend, "problem": name, "outcome": "ok" if right else "FAILED"}
+def _settings(problem: problems.Problem) -> dict[str, Any]:
+    return _SETTINGS | ({"steps": 40} if problem.effort > 1 else {})
+
+
+def _check(problem: problems.Problem, backend: str, expected: Result) -> dict[str, Any]:
+    right, rate, failure = False, 0.0, ""
+    try:
+        # For numpy itself, only the recount says anything.
+        result = (
+            expected
+            if backend == "numpy"
+            else anneal(problem, backend=backend, **_settings(problem))
+        )
+        right = (
+            np.array_equal(result.states, expected.states)
+            and np.array_equal(result.final_states, expected.final_states)
+            and np.array_equal(result.costs, problem.cost(result.states))
+        )
+        rate = result.evaluations / result.seconds if backend == "numpy" else _rate(problem, result)
+    except Exception as error:  # the table is there to show it
+        right, failure = False, f": {type(error).__name__} {' '.join(str(error).split())[:200]}"
+    outcome = "ok" if right else "FAILED"
+    return {"backend": backend, "outcome": outcome, "steps_per_second": rate, "error": failure}
+
+
+def _rate(problem: problems.Problem, checked: Result) -> float:
+    """With enough chains to fill the hardware."""
+    work = backends.Work(problem, checked.settings["move"], checked.settings["schedule"])
+    chains = max(128, 4 * backends.open_backend(checked.backend).width(work))
+    limits: dict[str, Any] = {"steps": 10**6 - 1, "time_limit": _SECONDS_TO_TIME, "progress": False}
+    result = anneal(problem, backend=checked.backend, chains=chains, **limits)
+    return result.evaluations / result.seconds
 
 
 def _cases() -> dict[str, problems.Problem]:

@@ -16,6 +16,7 @@ from gpuanneal.schedules import Schedule
 from gpuanneal.toolchain.machine import usable_memory
 
 MOST_CHAINS = 2**31 - 2**16
+_LONG_RUN = 10**6
 _LEAST_ISLAND, _MOST_ISLANDS = 32, 16
 
 
@@ -39,7 +40,7 @@ class Plan:
     @functools.cached_property
     def work(self) -> Work:
         schedule = self.cooperation.around(self.schedule) if self.cooperation else self.schedule
-        return Work(self.problem, self.move, schedule, self.keeps_best)
+        return Work(self.problem, self.move, schedule, self.keeps_best, self.steps >= _LONG_RUN)
 
     @property
     def independent(self) -> bool:

@@ -107,8 +107,6 @@ def _refuse_strays(body: Table, header: list[str] | None) -> None:
                 "the row has more cells than the header. A name or a number that holds "
                 f"{body.separator!r} must be in quotes"
             )
-    if any(columns.key_of(cell) in _TOTALS for cell in body.row(len(body) - 1)[:2]):
-        raise body.line(len(body) - 1).error("this looks like a row of totals: remove it")
 
 
 @dataclass(frozen=True)
@@ -139,7 +137,12 @@ class _Rows:
         return self.table.columns[places[0]]
 
     def _numbers(self, *roles: str) -> list[Array]:
-        return self.table.numbers({role: self._cells(role) for role in roles}, self.hints.decimal)
+        table = self.table
+        found = table.numbers({role: self._cells(role) for role in roles}, self.hints.decimal)
+        named_so = columns.key_of(table.columns[0][-1]) in _TOTALS
+        if named_so and any(np.isclose(column[-1], column[:-1].sum()) for column in found):
+            raise table.line(len(table) - 1).error("this is a row of totals: remove it")
+        return found
 
     def _refuse(self, bad: Array | np.bool_, complaint: str) -> None:
         for row in np.flatnonzero(bad)[:1]:
@@ -214,5 +217,9 @@ def _indexed(cells: list[str]) -> tuple[list[Hashable], Array]:
         digits = np.searchsorted(10 ** np.arange(1, 19), found, side="right") + 1
         if found[-1] < 10**18 and digits[indices].sum() + len(cells) == len(joined) + 1:
             return found.tolist(), indices
-    places = {label: place for place, label in enumerate(sorted(set(cells)))}
-    return list(places), np.fromiter(map(places.__getitem__, cells), np.int64, len(cells))
+    # One pass over the cells, since each look-up of a name is a miss in the cache.
+    firsts: dict[str, int] = {}
+    seen_at = np.fromiter(map(firsts.setdefault, cells, itertools.count()), np.int64, len(cells))
+    labels, ranks = sorted(firsts), np.empty(len(cells), np.int64)
+    ranks[list(map(firsts.__getitem__, labels))] = np.arange(len(labels))
+    return list(labels), ranks[seen_at]

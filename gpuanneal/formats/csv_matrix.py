@@ -50,7 +50,7 @@ def read(table: Table, decimal: str | None) -> TSP:
     empty = np.array([[not cell.strip() for cell in column] for column in columns]).T
     np.fill_diagonal(empty, False)
     # Only a whole triangle may be left out.
-    mirrored = any(
+    mirrored = size > 2 and any(
         np.array_equal(side, np.tri(size, k=-1, dtype=bool)) for side in (empty, empty.T)
     )
     for k, column in enumerate(columns):

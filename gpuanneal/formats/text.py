@@ -23,6 +23,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Neither occurs in Western text that is stored a byte to a letter.
+_UTF8_LETTER, _FOREIGN_WORD = re.compile(rb"[\xc2-\xc5][\x80-\xbf]"), re.compile(rb"[\xa1-\xff]{5}")
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _INTEGER = re.compile(r"[+-]?[0-9]{1,30}")
 _REAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
@@ -145,5 +147,14 @@ def _decoded(data: bytes) -> str:
         return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", errors="replace")
     try:
         return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        if _UTF8_LETTER.search(data):
+            raise ValueError(
+                f"it is partly UTF-8, but line {line} is not. Save it as UTF-8"
+            ) from None
+        if _FOREIGN_WORD.search(data):
+            raise ValueError(
+                f"line {line} is neither UTF-8 nor Windows-1252. Save it as UTF-8"
+            ) from None
         return data.decode("cp1252", errors="replace")

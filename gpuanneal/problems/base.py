@@ -51,6 +51,8 @@ class Problem:
     effort = 1
     # Whether a kernel's real-valued cost is a running sum, which has to be recounted.
     drifts = True
+    # Whether some state stands for an optimal answer.
+    complete = True
 
     def __init__(
         self,

@@ -96,6 +96,7 @@ class CompiledCost:
             cache_type=value,
             cache_size=size,
             lanes=_LANES,
+            interleaves=not self.has_delta,
             value_type=value,
             lists_positions=self.has_delta,
         )

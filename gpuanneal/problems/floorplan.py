@@ -35,7 +35,7 @@ class Floorplan(BuiltIn):
         outline: A width and a height that the box must not pass.
     """
 
-    drifts = False
+    drifts = complete = False
 
     def __init__(
         self,
@@ -67,7 +67,7 @@ class Floorplan(BuiltIn):
         self._penalty = min(2 * span**2, math.prod(self._most)) + 1
         bound = (self._penalty + 4 * span**2) * self._unit**2
         self._whole = self.sizes.dtype.kind == "i" and self._grid.exact and bound < 2**61
-        super().__init__(Permutation(len(self._shapes) + 1), 2**30, whole=self._whole, what="sizes")
+        super().__init__(Permutation(len(self._shapes) + 2), 2**30, whole=self._whole, what="sizes")
         self.space.storage = np.promote_types(self.space.storage, np.int16)
         self.effort = 64 + count + count**2 // 64
         if self._grid.exact:
@@ -109,12 +109,19 @@ class Floorplan(BuiltIn):
         self._least_strip = int(np.where(fits, widths, _UNLIMITED).min(axis=0).max())
 
     def _packed(self, state: Array, shapes: Array, least: int) -> list[skyline.Placed]:
-        """The entries before the marker add up to the strip's width. The queue starts after it."""
+        """The entries before the marker add up to the strip's width. The queue starts after it.
+
+        The last entry is a switch. If it comes before the marker, the queue is strict.
+        """
+        switch = int(state.argmax())
+        state = np.delete(state, switch)
         marker = int(state.argmax())
         strip = max(least, min(int(shapes[state[:marker], 0].sum()), self._most[0]))
         entries = np.roll(state, -marker)[1:]
         rows = np.column_stack([entries % len(self.sizes), shapes[entries]]).tolist()
-        return skyline.pack([skyline.Rectangle(*row) for row in rows], strip)
+        return skyline.pack(
+            [skyline.Rectangle(*row) for row in rows], strip, strict=switch <= marker
+        )
 
     def _box(self, state: Array, shapes: Array, least: int) -> tuple[int, int]:
         placed = self._packed(state, shapes, least)
@@ -197,13 +204,13 @@ class Floorplan(BuiltIn):
             "block_area": np.int64(self._area),
             "penalty": np.int64(self._penalty),
             "multiplier": np.int64(self._unit**2),
-            "aspect": np.float64(self.aspect or 1e18),
+            "aspect": np.float64(self.aspect or 0),
             "divisor": np.float64(self._grid.fineness**2),
             "widths": self._shapes[:, 0].astype(np.int32),
             "heights": self._shapes[:, 1].astype(np.int32),
         }
         side = "i16" if self._largest < 2**15 - 2 and padded <= 2**12 else "i32"
-        name = f"Floorplan<{c_type(self.cost_type)}, {side}>"
+        name = f"Floorplan<{c_type(self.cost_type)}, {side}, {str(bool(self.aspect)).lower()}>"
         return ProblemKernel(
             "problems/floorplan.cuh", name, fields, np.dtype(np.int32), 0, 6 * padded
         )
@@ -231,6 +238,6 @@ class Floorplan(BuiltIn):
         spans = self._shapes[orders[:, ::-1], 0].cumsum(axis=1)
         before = np.minimum((spans < strips[:, None]).sum(axis=1) + 1, entries)
         rings = np.column_stack([np.full(chains, entries), orders])
-        return np.take_along_axis(
-            rings, (np.arange(entries + 1) - before[:, None]) % (entries + 1), 1
-        )
+        places = (np.arange(entries + 1) - before[:, None]) % (entries + 1)
+        switches = np.full(chains, entries + 1)
+        return np.column_stack([np.take_along_axis(rings, places, 1), switches])

@@ -34,6 +34,7 @@ class _Mismatches(BuiltIn):
             "problems/mismatches.cuh",
             f"Mismatches<{self._slope}>",
             {"size": np.int32(self.space.size), "intercept": np.int32(self._intercept)},
+            interleaves=True,
         )
 
 

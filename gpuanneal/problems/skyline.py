@@ -18,13 +18,15 @@ class Placed(NamedTuple):
     height: int
 
 
-def pack(queue: list[Rectangle], strip: int) -> list[Placed]:
+def pack(queue: list[Rectangle], strip: int, *, strict: bool) -> list[Placed]:
     """Fills the lowest gap again and again. Each block is placed once, in one of its shapes.
 
     The gap gets the first rectangle that fills its width, then its depth, or at least fits, set
-    against the taller side. A gap that nothing fits is given up.
+    against the taller side. A gap that nothing fits is given up. When `strict`, only the next
+    in line may have it, at its left. That reaches packings that best fit passes over.
     """
     lefts, levels, placed = [0, strip], [0], []
+    queue = [rectangle for rectangle in queue if rectangle.width <= strip]
     while queue:
         y = min(levels)
         at = levels.index(y)
@@ -32,14 +34,17 @@ def pack(queue: list[Rectangle], strip: int) -> list[Placed]:
         before = levels[at - 1] if at else math.inf
         after = levels[at + 1] if at + 1 < len(levels) else math.inf
         depth = max(before, after) - y
-        fitting = [rectangle for rectangle in queue if rectangle.width <= gap]
+        fitting = [
+            rectangle for rectangle in queue[: 1 if strict else None] if rectangle.width <= gap
+        ]
         if fitting:
             block, width, height = min(fitting, key=lambda r: (r.width != gap, r.height != depth))
             queue = [rectangle for rectangle in queue if rectangle.block != block]
             if width < gap:
-                lefts.insert(at + 1, x + (gap - width if after > before else width))
+                rightwards = after > before and not strict
+                lefts.insert(at + 1, x + (gap - width if rightwards else width))
                 levels.insert(at, y)
-                at += after > before
+                at += rightwards
             placed.append(Placed(block, lefts[at], y, width, height))
             levels[at] = y + height
         else:

@@ -80,7 +80,7 @@ class Search:
         plan = replace(self._plan, chains=len(states), initial=states, move=move, cooperation=None)
         self._watch.keeper.abandon()  # there is nothing to resume
         self._watch.evaluations = len(states)
-        self._watch.stop("optimal")
+        self._watch.stop("optimal" if problem.complete else "steps")
         return Finished(plan, execute(plan, self._backend, self._watch))
 
     def _next_by_steps(self) -> Round | None:

@@ -27,7 +27,9 @@ def digest(tree: Any) -> str:
             )
         elif isinstance(value, numbers.Real | np.bool_):
             number: Any = value
-            state.update(f"#{int(number) if number % 1 == 0 else float(number)}".encode())
+            state.update(
+                f"#{int(number) if float(number).is_integer() else float(number)}".encode()
+            )
         else:
             # Of any other object a user's data may hold, only its effect on costs is seen.
             state.update(ascii(value if isinstance(value, str | None) else "object").encode())

@@ -8,6 +8,9 @@ import numpy as np
 from gpuanneal import checks
 from gpuanneal.arrays import Array, DType
 
+# A CUDA launch takes 4096 bytes of arguments, for a cost, a delta, a move and the chains.
+_MOST_FIELDS = 120
+
 
 class Kind(NamedTuple):
     """All that compiled code knows of a value. A scalar has no axes."""
@@ -31,6 +34,8 @@ class Data:
 
     def __init__(self, data: Mapping[str, Any] | None) -> None:
         self.values = {name: _plain(name, value) for name, value in checked_names(data).items()}
+        if sum(1 + value.ndim for value in self.values.values()) > _MOST_FIELDS:
+            raise ValueError(f"data has too many values ({len(self.values)}): put them in arrays")
         self.kinds = tuple(Kind(name, v.dtype, v.ndim) for name, v in self.values.items())
 
     def fields(self) -> dict[str, Any]:

@@ -52,9 +52,9 @@ void launch(int chains, int threads, Work work) {
 
 }  // namespace ga
 
-#define GA_ENTRY(name)                                                        \
-  extern "C" void name(int threads, GA_PARAMETERS) {                          \
-    const auto job = bind_job(GA_ARGUMENTS);                                  \
-    ga::launch(job.chains.count, threads,                                     \
-               [job](int first, int count) { job.name(first, count); });      \
+#define GA_ENTRY(name)                                                   \
+  extern "C" void name(int threads, GA_PARAMETERS) {                     \
+    const auto job = bind_job(GA_ARGUMENTS);                             \
+    ga::launch(job.chains.count, threads,                                \
+               [job](int first, int count) { job.name(first, count); }); \
   }

@@ -58,7 +58,8 @@ struct ThreeOptDescent {
   // Reverses the path from `first` to `last`, which `outside` precedes.
   GA_FN void reverse_path(int outside, int first, int last) {
     const int way = ring.next(outside, 1) == first ? 1 : -1;
-    reverse(ring.shorter({ring.position[way > 0 ? first : last], ring.steps(first, last, way) + 1}));
+    reverse(
+        ring.shorter({ring.position[way > 0 ? first : last], ring.steps(first, last, way) + 1}));
   }
 
   // Exchanges two of the three blocks that begin at these cities: the shorter two.
@@ -92,7 +93,7 @@ struct ThreeOptDescent {
       if (g1 <= 0) break;
       const int t3 = roads.neighbour(t2, i), span = ring.steps(t2, t3, way);
       if (t3 == t1 || (Roads::SYMMETRIC && t3 == after_t2)) continue;
-      GA_UNROLL for (int side = Roads::SYMMETRIC ? -1 : 1; side <= 1; side += 2) {
+    GA_UNROLL for (int side = Roads::SYMMETRIC ? -1 : 1; side <= 1; side += 2) {
         const int t4 = ring.next(t3, side * way);
         const Cost opened = g1 + distance(t4, t3);
         if (side < 0 && opened - distance(t4, t1) > least_gain) return {TWO_OPT, t3, t4, 0, 0};

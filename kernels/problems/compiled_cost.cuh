@@ -58,7 +58,8 @@ struct CompiledCost : ProblemBase {
   }
 
   template <class Routine, class Chain, class Edit>
-  GA_FN Cost after(const Routine& change_of, const Chain& chain, const Edit& edit, Cost cost) const {
+  GA_FN Cost after(const Routine& change_of, const Chain& chain, const Edit& edit,
+                   Cost cost) const {
     if (cost == highest<Cost>()) return in_full(chain.cache);
     int count = 0;
     edit.each_change(chain.state, [&](int k, Value value) {

@@ -37,14 +37,17 @@ struct PointDistances {
     f64 length = 0, together = 0;
     GA_UNROLL for (int axis = 0; axis < AXES; ++axis) {
       const f64 a = points[i64(from) * AXES + axis], b = points[i64(to) * AXES + axis];
-      const f64 part = NORM == MANHATTAN || NORM == CHEBYSHEV ? magnitude(a - b) : (a - b) * (a - b);
+      const f64 part =
+          NORM == MANHATTAN || NORM == CHEBYSHEV ? magnitude(a - b) : (a - b) * (a - b);
       length = axis == 0 ? part : NORM == CHEBYSHEV ? greater(length, part) : length + part;
       together += (a + b) * (a + b);
     }
     if (NORM == EUCLIDEAN) length = square_root(length);
     if (NORM == PSEUDO_EUCLIDEAN) length = square_root(length / 10);
     if (NORM == SPHERICAL) length = radius * angle_between(length, together);
-    const Cost cut = Cost(ROUNDING == NEAREST ? length + 0.5 : ROUNDING == PAST ? length + 1 : length);
+    const Cost cut = Cost(ROUNDING == NEAREST ? length + 0.5
+                          : ROUNDING == PAST  ? length + 1
+                                              : length);
     return ROUNDING == UP ? cut + (cut < length) : cut;
   }
 };

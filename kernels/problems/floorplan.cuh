@@ -6,12 +6,11 @@
 
 namespace ga {
 
-template <class Cost, class Narrow>
+template <class Cost, class Narrow, bool LIMITS_ASPECT>
 struct Floorplan : ProblemBase {
   // Interleaved scratch cannot be seen as another type.
   using Side = Either<TILE == 1, Narrow, i32>;
-
-  int blocks, entries, padded;  // the state also holds a marker, whose number is `entries`
+  int blocks, entries, padded;  // the state also holds a marker, `entries`, and then a switch
   int least_strip, most_width, most_height, largest;
   i64 block_area, penalty, multiplier;
   f64 aspect, divisor;
@@ -26,9 +25,12 @@ struct Floorplan : ProblemBase {
   }
 
   GA_FN i64 judged(i64 width, i64 height) const {
-    const f64 longer = f64(greater(width, height)), shorter = f64(lesser(width, height));
     if (width > most_width || height > most_height) return penalty + most_width * height;
-    return longer <= aspect * shorter ? width * height : penalty + i64(longer * longer / aspect);
+    if constexpr (LIMITS_ASPECT) {
+      const f64 longer = f64(greater(width, height)), shorter = f64(lesser(width, height));
+      if (longer > aspect * shorter) return penalty + i64(longer * longer / aspect);
+    }
+    return width * height;
   }
 
   // Gives up, with a lower bound, once `hopeless(bound)`.
@@ -40,14 +42,21 @@ struct Floorplan : ProblemBase {
     Skyline sky{part(4), part(5), 0};
 
     int marker = 0, strip = 0;
-    for (; state[marker] != entries; ++marker) strip += size(widths[state[marker]]);
+    bool strict = false;
+    for (int entry; (entry = state[marker]) != entries; ++marker) {
+      strict |= entry > entries;
+      strip += entry < entries ? size(widths[entry]) : 0;
+    }
     strip = greater(least, lesser(strip, most_width));
-    for (int k = 0; k < entries; ++k, stay_scalar()) {
-      const int at = marker + 1 + k, entry = state[at > entries ? at - entries - 1 : at];
-      queue.widths[k] = size(widths[entry]);
+    for (int k = 0, at = marker; k < entries; stay_scalar()) {
+      at = at > entries ? 0 : at + 1;
+      const int entry = state[at];
+      if (entry > entries) continue;
+      const int width = size(widths[entry]);
+      queue.widths[k] = width <= strip ? Side(width) : queue.NEVER;
       queue.heights[k] = size(heights[entry]);
       queued[k] = entry;
-      places[entry] = k;
+      places[entry] = k++;
     }
     for (int k = entries; k < padded; ++k) {
       queue.widths[k] = queue.NEVER;
@@ -61,7 +70,7 @@ struct Floorplan : ProblemBase {
       int at = sky.lowest();
       const int x = sky.lefts[at], y = sky.levels[at], gap = sky.lefts[at + 1] - x;
       const int before = sky.levels[at - 1], after = sky.levels[at + 1];
-      const int k = queue.best_fit(gap, greater(before, after) - y);
+      const int k = strict ? queue.next_fit(gap) : queue.best_fit(gap, greater(before, after) - y);
       if (k < 0) {
         covered += i64(gap) * (lesser(before, after) - y);
         sky.raise(at, lesser(before, after));
@@ -71,8 +80,9 @@ struct Floorplan : ProblemBase {
         if (entries > blocks)
           queue.widths[places[entry < blocks ? entry + blocks : entry - blocks]] = queue.NEVER;
         if (width < gap) {
-          sky.split(at, x + (after > before ? gap - width : width));
-          at += after > before;
+          const bool rightwards = after > before && !strict;
+          sky.split(at, x + (rightwards ? gap - width : width));
+          at += rightwards;
         }
         right = greater(right, sky.lefts[at + 1]);
         top = greater(top, level);
@@ -87,12 +97,11 @@ struct Floorplan : ProblemBase {
 
   template <class Chain, class State>
   GA_FN Cost cost_up_to(const Chain& chain, State state, Cost ceiling) const {
-    // An area that is sure to cost more than the ceiling, and that no penalised plan undercuts.
-    const f64 allowed = f64(ceiling) * divisor / f64(multiplier) * (1 + 1e-12) + 1;
-    const i64 limit = allowed < f64(penalty) ? i64(greater(allowed, 0.0)) : highest<i64>();
+    // Under a ceiling that lets penalised plans pass, the area settles nothing.
+    const Cost limit = ceiling < priced(penalty) ? ceiling : highest<Cost>();
     return priced(pack(
         chain, state, least_strip, [](int side) { return side; },
-        [&](i64 area) { return area > limit; }));
+        [&](i64 area) { return priced(area) > limit; }));
   }
 
   template <class Chain>

@@ -11,12 +11,11 @@
 
 namespace ga {
 
-template <class Entry, class Sum, class Cell, class Cost, int PADDED, int SIDES,
-          bool MAY_TABULATE>
+template <class Entry, class Sum, class Cell, class Cost, int PADDED, int SIDES, bool MAY_TABULATE>
 struct Qap : ProblemBase {
   static constexpr int WIDTH = SIDES * PADDED;
   // On a GPU, one chain's update of its table would hold up the whole warp.
-  static constexpr bool TABULATES = MAY_TABULATE && TILE == 1;
+  static constexpr bool TABULATES = MAY_TABULATE && !ON_DEVICE;
   int size;
   // The prices that repay one update of the table, and the credit at which it is built.
   int break_even, full_credit;
@@ -33,7 +32,8 @@ struct Qap : ProblemBase {
     Cost cost = 0;
     for (i64 i = 0; i < size; ++i) {
       const Cost* from = plain_distances + i64(state[i]) * size;
-      for (int j = 0; j < size; ++j, stay_scalar()) cost += plain_flows[i * size + j] * from[state[j]];
+      for (int j = 0; j < size; ++j, stay_scalar())
+        cost += plain_flows[i * size + j] * from[state[j]];
     }
     return cost;
   }
@@ -75,7 +75,8 @@ struct Qap : ProblemBase {
       tally.credit = greater(tally.credit - break_even, 0);
       if (tally.tabulated) return tally.credit ? update_table(chain, a, b) : fill_rows(chain);
     }
-    GA_DISJOINT for (int k = 0; k < WIDTH; ++k) swap_entries(chain.cache, a * WIDTH + k, b * WIDTH + k);
+    GA_DISJOINT for (int k = 0; k < WIDTH; ++k)
+        swap_entries(chain.cache, a * WIDTH + k, b * WIDTH + k);
     for (int row = 0; row < size * SIDES; ++row, stay_scalar())
       swap_entries(chain.cache, row * PADDED + a, row * PADDED + b);
   }
@@ -111,7 +112,8 @@ struct Qap : ProblemBase {
   GA_SELDOM void fill_rows(Chain chain) const {
     for (int row = 0; row < size * SIDES; ++row) {
       const Entry* from = distances + (chain.state[row / SIDES] * SIDES + row % SIDES) * PADDED;
-      for (int k = 0; k < size; ++k, stay_scalar()) chain.cache[row * PADDED + k] = from[chain.state[k]];
+      for (int k = 0; k < size; ++k, stay_scalar())
+        chain.cache[row * PADDED + k] = from[chain.state[k]];
     }
     if constexpr (TABULATES) tally_of(chain) = {0, 0};
   }

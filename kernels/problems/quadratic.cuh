@@ -47,7 +47,8 @@ struct QuadraticChain : Quadratic<Field, Cost, OFF> {
       const int index = edit.changes[c].index;
       Field field = chain.cache[index];
       for (int earlier = 0; earlier < c; ++earlier) {
-        const Field coupling = static_cast<const Self*>(this)->coupling(index, edit.changes[earlier].index);
+        const Field coupling =
+            static_cast<const Self*>(this)->coupling(index, edit.changes[earlier].index);
         field += edit.changes[earlier].value == 1 ? coupling : -coupling;
       }
       cost += this->rise(chain.state[index], field);
@@ -96,7 +97,7 @@ struct DenseQuadratic : QuadraticChain<DenseQuadratic<Field, Cost, OFF>, Field, 
     const int count = padded_size & ~63;
     const Field* row = couplings + i64(index) * count;
     if (on) {
-      GA_INDEPENDENT for (int k = 0; k < count; ++k) fields[k] += row[k];
+    GA_INDEPENDENT for (int k = 0; k < count; ++k) fields[k] += row[k];
     } else {
       GA_INDEPENDENT for (int k = 0; k < count; ++k) fields[k] -= row[k];
     }

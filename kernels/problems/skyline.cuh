@@ -11,16 +11,21 @@ struct Queue {
   static constexpr Side OTHER_WIDTH = NEVER / 4 + 1, OTHER_HEIGHT = OTHER_WIDTH / 2;
   static constexpr int BATCH = 32;
   Row<Side> widths, heights;
-  int begin, end;  // multiples of BATCH on the host
+  int begin, end;  // the end is a multiple of BATCH
+
+  // The next in line, or -1 if it does not fit.
+  GA_FN int next_fit(int gap) {
+    while (widths[begin] == NEVER) ++begin;
+    return widths[begin] <= gap ? begin : -1;
+  }
 
   // The first that fills the gap's width, then its depth, or at least fits. -1 if none does.
   GA_FN int best_fit(int gap, int depth) {
     while (widths[begin] == NEVER) ++begin;
     const Side room = lesser<int>(gap, NEVER - 1), level = lesser<int>(depth, NEVER);
-    Side best = NEVER;
-    const int from = TILE == 1 ? begin & -BATCH : begin;
+    const int from = ON_DEVICE ? begin : begin & -BATCH;
     // In this form the loop becomes a SIMD minimum.
-    Side place = from;
+    Side best = NEVER, place = from;
     for (int k = from; k < end; ++k, ++place) {
       const Side misfit = widths[k] <= room ? Side(0) : NEVER;
       const Side loose = widths[k] == room ? Side(0) : OTHER_WIDTH;

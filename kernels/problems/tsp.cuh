@@ -37,14 +37,18 @@ struct Tsp : ProblemBase {
   template <class Chain>
   GA_FN Cost price(const Chain& chain, const Transposition& edit, Cost cost, Cost) const {
     const int a = lesser(edit.a, edit.b), b = greater(edit.a, edit.b);
-    const auto change = [&](int k) { return link(edited(chain.state, edit), k) - link(chain.state, k); };
+    const auto change = [&](int k) {
+      return link(edited(chain.state, edit), k) - link(chain.state, k);
+    };
     const Cost outer = change(a) + (b + 1 - a < size ? change(b + 1) : 0);
     return cost + outer + change(b) + (a + 1 < b ? change(a + 1) : 0);
   }
 
   template <class Chain>
   GA_FN Cost price(const Chain& chain, const Mirror& edit, Cost cost, Cost) const {
-    const auto change = [&](int k) { return link(edited(chain.state, edit), k) - link(chain.state, k); };
+    const auto change = [&](int k) {
+      return link(edited(chain.state, edit), k) - link(chain.state, k);
+    };
     cost += change(edit.begin) + (edit.end - edit.begin < size ? change(edit.end) : 0);
     if constexpr (!Distances::SYMMETRIC) {
       for (int k = edit.begin + 1; k < edit.end; ++k, stay_scalar())

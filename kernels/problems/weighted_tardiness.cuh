@@ -54,8 +54,10 @@ struct WeightedTardiness : ProblemBase {
     Cost cost = 0;
     GA_INDEPENDENT for (Index k = 0; k < PADDED; ++k) {
       Time shift = 0;
-      GA_UNROLL for (int s = 0; s < COUNT; ++s)
-        shift = k >= Index(moved.starts[s]) ? moved.shifts[s] : shift;
+      GA_UNROLL for (int s = 0; s < COUNT; ++s) {
+shift =
+          k >= Index(moved.starts[s]) ? moved.shifts[s] : shift;
+}
       const Time tardiness = greater<Time>(chain.cache[LATENESS + k] + shift, 0);
       cost += Cost(chain.cache[WEIGHT + k]) * Cost(tardiness);
     }

@@ -26,7 +26,8 @@ struct FadingLine {
 struct LamDelosme : Windowed {
   static constexpr bool SIGNED = true;
   enum { COLDNESS = Windowed::SLOTS, PACE, FLOOR, LAST_SUM, STILL, MEAN_FIT };
-  static constexpr int SPREAD_FIT = MEAN_FIT + FadingLine::SLOTS, MEMORY = SPREAD_FIT + FadingLine::SLOTS;
+  static constexpr int SPREAD_FIT = MEAN_FIT + FadingLine::SLOTS,
+                       MEMORY = SPREAD_FIT + FadingLine::SLOTS;
   f64 quality, window, mean_decay, spread_decay, frozen_after;
 
   template <class Cost>

@@ -22,8 +22,8 @@ struct SelfTuningLam : Shared {
     const bool tuning = target < 0, counts = (change != 0) & (magnitude(change) < 1e300);
     const f64 new_rate = (1 - weight) * rate + (accepted ? weight : 1e-200);
     const f64 steered = temperature * (new_rate > target ? cooling : heating);
-    memory[TEMPERATURE] = tuning ? temperature + (counts ? magnitude(change) : 0)
-                                 : clamp<f64>(steered, 1e-30, 1e30);
+    memory[TEMPERATURE] =
+        tuning ? temperature + (counts ? magnitude(change) : 0) : clamp<f64>(steered, 1e-30, 1e30);
     memory[COOLING] = cooling + (tuning & !(change > 0) ? 1.0 : 0.0);
     memory[HEATING] = heating + (tuning & counts ? 1.0 : 0.0);
     memory[RATE] = tuning ? rate : new_rate;

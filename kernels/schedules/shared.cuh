@@ -10,7 +10,7 @@ constexpr f32 COLDEST = 1e-30f, HOTTEST = 1e30f;
 
 struct Shared {
   using Real = f32;
-  static constexpr int MEMORY = 0;      // numbers kept for each chain
+  static constexpr int MEMORY = 0;       // numbers kept for each chain
   static constexpr bool SIGNED = false;  // whether a threshold can be negative
 
   static constexpr bool DEFORMS = false;  // whether moves are judged on deformed data

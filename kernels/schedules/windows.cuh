@@ -20,7 +20,9 @@ struct Windowed : Shared {
     memory[SQUARES] += deviation * (deviation - shift);
   }
 
-  GA_FN static void clear(Column<f64> memory) { memory[COUNT] = memory[MEAN] = memory[SQUARES] = 0; }
+  GA_FN static void clear(Column<f64> memory) {
+    memory[COUNT] = memory[MEAN] = memory[SQUARES] = 0;
+  }
 };
 
 }  // namespace ga

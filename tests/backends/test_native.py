@@ -9,7 +9,7 @@ import pytest
 
 import gpuanneal as ga
 from tests.support import ROOT, SAMPLES, assert_same_run
-from tests.support.cases import PROBLEMS
+from tests.support.cases import COOPERATIONS, PROBLEMS
 
 COMMAND = [sys.executable, "-m", "gpuanneal", "anneal", str(SAMPLES / "jobs20.instance")]
 COMMAND += ["--steps", "50", "--seed", "1", "--json", "--backend", "native"]
@@ -76,3 +76,20 @@ def test_other_compilers_and_instruction_sets_agree(monkeypatch, cxx, name):
     settings = {"chains": 70, "steps": 300, "seed": 1}
     expected = ga.anneal(PROBLEMS[name], backend="numpy", **settings)
     assert_same_run(ga.anneal(PROBLEMS[name], backend="native", **settings), expected)
+
+
+@pytest.mark.parametrize("name", ["OneMax", "Ising", "QAP", "Bisection", "array-Bits"])
+def test_threads_share_nothing(native, monkeypatch, name):
+    """Every launch gets three threads. `.ci/sanitize` runs this under ThreadSanitizer."""
+    monkeypatch.setattr("gpuanneal.backends.native._STEPS_PER_THREAD", 1)
+    settings = {"chains": 200, "steps": 60, "seed": 1, "cooperation": COOPERATIONS[0]}
+    result = ga.anneal(PROBLEMS[name], backend=native, threads=3, **settings)
+    assert_same_run(result, ga.anneal(PROBLEMS[name], backend="numpy", **settings))
+
+
+@pytest.mark.parametrize("chains", [1, 5])
+def test_a_kernel_for_few_chains_walks_the_same(native, monkeypatch, chains):
+    monkeypatch.setattr("gpuanneal.driver.plan._LONG_RUN", 1)
+    problem, settings = PROBLEMS["Haystack"], {"chains": chains, "steps": 900, "seed": 1}
+    result = ga.anneal(problem, backend=native, threads=1, **settings)
+    assert_same_run(result, ga.anneal(problem, backend="numpy", **settings))

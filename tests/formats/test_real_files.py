@@ -55,6 +55,13 @@ def test_it_reads_as_the_clean_file(tmp_path, monkeypatch, name, way):
     assert describe(ga.load("-")) == describe(ga.load(tmp_path / "clean", name.partition("-")[0]))
 
 
+@pytest.mark.parametrize("name", ["Köln".encode() + b"\xe9", "Москва".encode("cp1251")])
+def test_an_encoding_that_cannot_be_told_is_not_guessed(tmp_path, name):
+    (path := tmp_path / "stops").write_bytes(b"name,x,y\n" + name + b",1,2\n")
+    with pytest.raises(ga.FormatError, match=r"line 2 .* Save it as UTF-8"):
+        ga.load(path)
+
+
 def test_a_comma_that_may_group_thousands_is_not_guessed(tmp_path):
     (path := tmp_path / "graph").write_text("2 1\n1 2 1,250\n")
     with pytest.raises(ga.FormatError, match=r"line 2: '1,250' .* --decimal"):

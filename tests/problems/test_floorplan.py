@@ -46,6 +46,13 @@ def test_wide_sides_and_limits_agree_with_numpy(compiled, limits):
     assert_same_run(ga.anneal(problem, backend=compiled, **settings), expected)
 
 
+def test_the_public_blocks_get_a_legal_tight_plan(native, data):
+    problem = ga.load(data / "floorplan" / "ami33.blocks")
+    result = ga.solve(problem, steps=20_000, chains=16, seed=1)
+    width, height = legal_box(problem.solution(result.best_state), problem.sizes.tolist())
+    assert result.objective == width * height < 1.02 * 1156449
+
+
 def test_solve_finds_a_pinwheel(native):
     sizes = [(7, 4), (3, 8), (8, 3), (2, 7), (5, 4)]
     result = ga.solve(Floorplan(sizes), steps=5000, seed=1)

@@ -42,6 +42,14 @@ def stage_source(program, stage):
 
 def compile_cubin(source, architecture, *, with_cupy_headers=False):
     """The cubin and the assembler's report."""
+    return _compile(source, architecture, "getCUBIN", with_cupy_headers)
+
+
+def compile_ptx(source):
+    return _compile(source, "compute_75", "getPTX", False)[0].decode()
+
+
+def _compile(source, architecture, output, with_cupy_headers):
     from cupy._core import core
     from cupy_backends.cuda.libs import nvrtc
 
@@ -58,7 +66,7 @@ def compile_cubin(source, architecture, *, with_cupy_headers=False):
     program = nvrtc.createProgram(source, "kernel.cu", (), ())
     try:
         nvrtc.compileProgram(program, list(options))
-        return nvrtc.getCUBIN(program), nvrtc.getProgramLog(program)
+        return getattr(nvrtc, output)(program), nvrtc.getProgramLog(program)
     except nvrtc.NVRTCError:
         pytest.fail(nvrtc.getProgramLog(program))
     finally:

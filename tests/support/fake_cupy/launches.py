@@ -62,6 +62,8 @@ class CompileException(Exception):
 def _compile(source, names, options):
     if not isinstance(options, tuple):
         raise TypeError("options must be a tuple")
+    if len(set(options)) < len(options) or any(re.search("ftz|arch|default", o) for o in options):
+        raise CompileException("CuPy adds these options itself, and NVRTC refuses one given twice")
     compiler = find_compiler()
     # Contraction is on unless the options turn it off, as in NVRTC.
     flags = ("-O0",) if "--fmad=false" in options else ("-O2", "-ffp-contract=fast")
@@ -77,7 +79,7 @@ class _Kernel:
     def __init__(self, library, name):
         self.name, self.run = name, library[f"run_{name}"]
         self.home = device.number()
-        codes = (ctypes.c_int * 256)()
+        codes = (ctypes.c_int * 1024)()
         self.codes = codes[: library[f"describe_{name}"](codes)]
 
     def __call__(self, grid, block, arguments):
@@ -86,6 +88,11 @@ class _Kernel:
         (blocks,), (threads,) = grid, block
         if not (0 < blocks < 2**31 and 0 < threads <= 1024):
             raise RuntimeError(f"CUDA_ERROR_INVALID_VALUE: grid {grid}, block {block}")
+        if (
+            sum(8 if isinstance(a, ndarray) else getattr(a, "itemsize", 0) for a in arguments)
+            > 4096
+        ):
+            raise CompileException("formal parameter space overflowed")
         for thing in (self, *(value for value in arguments if isinstance(value, ndarray))):
             device.check_home(thing)
         device.current.launched_on.add(self.home)
