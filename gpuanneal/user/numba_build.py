@@ -31,7 +31,7 @@ class NumbaBuild(Build):
         self._function, self._signature, self._tag = function, signature, tag
         self._numba = numba = extras.require("numba", "ga.jit")
         self._order = self._argument_order()
-        decorate = numba.njit(boundscheck=signature.checked)
+        decorate = numba.njit(boundscheck=signature.checked, forceinline=True)
         self._call = self._typed(with_helpers(function, decorate, {}))
         self._entry = None
         if not signature.checked:
@@ -79,7 +79,7 @@ class NumbaBuild(Build):
         arguments = [typed(d, 1, signature.role is not Role.MOVE) for d in signature.vectors]
         arguments += [typed(kind.dtype, kind.axes, True) for kind in signature.kinds]
         try:
-            call = numba.njit(tuple(arguments))(self.caller(function))
+            call = numba.njit(tuple(arguments), forceinline=True)(self.caller(function))
         except Exception as error:  # Numba raises errors of many classes
             where = numba_errors.explained(self._function, error)
             raise TypeError(f"ga.jit cannot compile {where}\n{_WAY_OUT}") from None
