@@ -63,8 +63,8 @@ def cost_of_writes(folder, seconds):
 
 
 def two_workers(seconds, rounds):
-    rate = ga.anneal(JOBS, chains=1024, steps=10_000, threads=1)
-    settings = {"chains": 1024, "steps": int(10_000 * seconds / rate.seconds), "seed": 1}
+    rate = ga.anneal(JOBS, chains=1024, steps=200_000, threads=1)
+    settings = {"chains": 1024, "steps": int(200_000 * seconds / rate.seconds), "seed": 1}
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
 
     def on(workers):

@@ -217,6 +217,11 @@ def _indexed(cells: list[str]) -> tuple[list[Hashable], Array]:
         digits = np.searchsorted(10 ** np.arange(1, 19), found, side="right") + 1
         if found[-1] < 10**18 and digits[indices].sum() + len(cells) == len(joined) + 1:
             return found.tolist(), indices
+    if joined.isascii() and "\0" not in joined and max(map(len, cells)) <= 8:
+        # Short names sort as 64-bit integers, with no look-ups.
+        packed = np.array(cells, "S8").view(">u8").astype(np.uint64)
+        found, indices = np.unique(packed, return_inverse=True)
+        return found.astype(">u8").view("S8").astype(str).tolist(), indices
     # One pass over the cells, since each look-up of a name is a miss in the cache.
     firsts: dict[str, int] = {}
     seen_at = np.fromiter(map(firsts.setdefault, cells, itertools.count()), np.int64, len(cells))

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpuanneal.arrays import Array
+from gpuanneal.formats.numbers import Numbers
 from gpuanneal.formats.text import Line, Text
 from gpuanneal.problems import WeightedTardiness
 from gpuanneal.problems.weighted_tardiness import MOST_JOBS
@@ -13,7 +14,8 @@ from gpuanneal.problems.weighted_tardiness import MOST_JOBS
 _SIGNATURE = re.compile(
     r"^[ \t]*(problem\s+(instance|size)\s*:|begin\s+problem\s+specification)", re.I | re.M
 )
-_END = "endproblemspecification"
+_SETUPS = re.compile(r"^[^\S\n]*setup\s*times[\s:]*$", re.I | re.M)
+_END = re.compile(r"end\s*problem\s*specification[\s:]*", re.I)
 
 
 def recognises(text: Text) -> bool:
@@ -26,9 +28,7 @@ def read(text: Text) -> WeightedTardiness:
     process_times = _column(text, lines, jobs, "process time", "Weights")
     weights = _column(text, lines, jobs, "weight", "Duedates")
     due_dates = _column(text, lines, jobs, "due date", "Setup Times", signed=True)
-    setups = _setups(text, lines, jobs)
-    if extra := next(lines, None):
-        raise extra.error(f"expected nothing after the specification, found {extra.quoted}")
+    setups = _setups(text, jobs)
     return WeightedTardiness(process_times, weights, due_dates, setups[1:], setups[0])
 
 
@@ -65,31 +65,39 @@ def _column(
     raise text.ends_early(f"after {len(values)} of {jobs} {what}s, before '{follower}:'")
 
 
-def _setups(text: Text, lines: Iterator[Line], jobs: int) -> Array:
+def _setups(text: Text, jobs: int) -> Array:
     """Row 0 holds the setups from the machine's initial state, which the file calls -1."""
-    found: dict[int, float] = {}
-    for line in lines:
-        if _keyword(line.content) == _END:
-            return _matrix(line, found, jobs)
-        words = line.words(3, "two jobs and a setup time")
-        before = line.integer(words[0], "the earlier job", -1, jobs - 1)
-        after = line.integer(words[1], "the later job", 0, jobs - 1)
-        cell = (before + 1) * jobs + after
-        if cell in found:
-            raise line.error(f"the setup from job {before} to job {after} is given twice")
-        if before != after:
-            found[cell] = line.real(words[2], "a setup time", 0)
-    raise text.ends_early(
-        f"after {len(found)} of {jobs * jobs} setup times, before 'End Problem Specification'"
-    )
-
-
-def _matrix(end: Line, found: dict[int, float], jobs: int) -> Array:
-    for cell in range((jobs + 1) * jobs):
-        before, after = divmod(cell - jobs, jobs)
-        if cell not in found and before != after:
-            raise end.error(f"the setup from job {before} to job {after} is missing")
-    values = np.array(list(found.values()))
-    matrix = np.zeros((jobs + 1) * jobs, values.dtype)
-    matrix[list(found)] = values
+    heading = _SETUPS.search(text.content)
+    end = heading and _END.search(text.content, heading.end())
+    if not heading or not end:
+        raise text.ends_early("in the setup times, before 'End Problem Specification'")
+    if rest := text.content[end.end() :]:
+        extra = Numbers(text, len(text.content) - len(rest)).line(0)
+        raise extra.error(f"expected nothing after the specification, found {extra.quoted}")
+    numbers = Numbers(text, heading.end(), end.start())
+    rows = int(np.count_nonzero(numbers.counts))
+    before, after, times = numbers.table(rows, 3, "two jobs and a setup time", "").T
+    is_job = np.isin(before, np.arange(-1, jobs)) & np.isin(after, np.arange(jobs))
+    for row in np.flatnonzero(~is_job | ((times < 0) & (before != after)))[:1]:
+        words = (line := numbers.line_of(3 * row)).content.split()
+        line.integer(words[0], "the earlier job", -1, jobs - 1)
+        line.integer(words[1], "the later job", 0, jobs - 1)
+        line.real(words[2], "a setup time", 0)
+    kept = np.flatnonzero(before != after)
+    cells = ((before[kept] + 1) * jobs + after[kept]).astype(np.int64)
+    order = np.argsort(cells, kind="stable")
+    for again in np.sort(order[1:][np.diff(cells[order]) == 0])[:1]:
+        raise numbers.line_of(3 * int(kept[again])).error(
+            f"{_setup(cells[again], jobs)} is given twice"
+        )
+    if len(cells) < jobs * jobs:
+        filled = np.sort(np.concatenate([cells, jobs + np.arange(jobs) * (jobs + 1)]))
+        first = np.count_nonzero(filled == np.arange(len(filled)))
+        raise numbers.line(len(numbers.counts) - 1).error(f"{_setup(first, jobs)} is missing")
+    matrix = np.zeros((jobs + 1) * jobs, times.dtype)
+    matrix[cells] = times[kept]
     return matrix.reshape(jobs + 1, jobs)
+
+
+def _setup(cell: int | np.intp, jobs: int) -> str:
+    return f"the setup from job {cell // jobs - 1} to job {cell % jobs}"

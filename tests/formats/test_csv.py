@@ -57,6 +57,7 @@ def test_a_matrix(tmp_path, content, names):
     ("content", "labels"),
     [
         ("from,to,weight\nb,a,2\nb,c,3\n", ("a", "b", "c")),
+        ("from,to,weight\nEdinburgh,Cork,2\nEdinburgh,Évora,3\n", ("Cork", "Edinburgh", "Évora")),
         ("10,2,2\n10,30,3\n", (2, 10, 30)),
         ("u,v,w\n02,01,2\n02,1,3\n", ("01", "02", "1")),
     ],

@@ -66,6 +66,8 @@ def test_a_file_however_it_was_saved(tmp_path, content):
         ("\n4\n", f"\n{2**62}\n", "overflow 64-bit"),
         ("\n4\n", f"\n{2**64}\n", "line 5: a process time is too large"),
         ("0\t1\t9", "0\t2\t9", "line 15: the later job must be .* 0 to 1"),
+        ("0\t1\t9", "0.5\t1\t9", "line 15: the earlier job must be a whole number"),
+        ("0\t1\t9", "0\t1\t-9", "line 15: a setup time must be at least 0"),
         ("0\t1\t9", "0\t1", "line 15: expected two jobs and a setup time"),
         ("0\t1\t9", "1\t0\t9", "line 16: the setup from job 1 to job 0 is given twice"),
         ("0\t1\t9\n", "", "line 16: the setup from job 0 to job 1 is missing"),
