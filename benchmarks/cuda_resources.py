@@ -30,12 +30,6 @@ def resources(source, architecture):
     return [int((re.search(rf"(\d+) {mark}", part) or "00")[1]) for mark in marks]
 
 
-def doubles(source):
-    """Arithmetic and conversions in double precision. Loads, stores and selections are free."""
-    body = nvrtc.compile_ptx(source).split(".entry advance(")[1].split(".entry")[0]
-    return len(re.findall(r"^\s*(?!ld|st|mov|selp)[a-z0-9.]+\.f64\b", body, re.M))
-
-
 def row(name, problem, move):
     batch, streams, memory = batch_on_the_stand_in(problem, move, 1)
     batch.start(streams, memory, None)
@@ -46,7 +40,7 @@ def row(name, problem, move):
     whole = isinstance(problem.cost(batch.states()[0]), int) and not isinstance(
         problem.space, ga.Reals
     )
-    count = f"{doubles(source)}{'' if whole else ' (real cost)'}"
+    count = f"{nvrtc.doubles(source)}{'' if whole else ' (real cost)'}"
     return name, " / ".join(map(str, registers)), *map(max, sizes), count, " / ".join(shares)
 
 

@@ -28,15 +28,19 @@ def wide(dtype: DType) -> DType:
     return np.dtype(np.float64 if dtype.kind == "f" else np.int64)
 
 
+def widened(values: Array) -> Array:
+    return values.astype(wide(values.dtype), copy=False)
+
+
 def worst(dtype: DType) -> float:
     """A value that no cost of this type exceeds."""
     return np.inf if dtype.kind == "f" else int(np.iinfo(dtype).max)
 
 
 def ceilings(costs: Array, thresholds: Array) -> Array:
-    """Twin of `ceiling_over` in kernels/group.cuh, for 64-bit costs."""
+    """Twin of `ceiling_over` in kernels/group.cuh, for real and 64-bit costs."""
     if costs.dtype.kind == "f":
-        return np.asarray(costs + thresholds.astype(np.float64))
+        return np.asarray(costs + thresholds.astype(costs.dtype))
     cap = np.float32(2.0**62)
     return np.asarray(costs + np.floor(thresholds.clip(-cap, cap)).astype(np.int64))
 

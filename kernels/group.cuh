@@ -18,6 +18,13 @@ GA_FN Cost ceiling_over(Cost cost, f32 threshold) {
   }
 }
 
+// Schedules see real costs in double precision, whatever the chains keep.
+GA_FN f64 widened(f32 cost) { return cost; }
+template <class Cost>
+GA_FN Cost widened(Cost cost) {
+  return cost;
+}
+
 template <class Job>
 struct Group {
   using Cost = typename Job::Cost;
@@ -38,7 +45,8 @@ struct Group {
 
   // The threshold is known before the price, so that pricing can give up early.
   GA_FN Cost ceiling(const Schedule& schedule, f32 entry, f32 noise, int lane) {
-    const f32 threshold = schedule.threshold(memory(lane), entry, noise, cost[lane], best[lane]);
+    const f32 threshold =
+        schedule.threshold(memory(lane), entry, noise, widened(cost[lane]), widened(best[lane]));
     return ceiling_over<Schedule::SIGNED>(cost[lane], threshold);
   }
 

@@ -22,6 +22,7 @@ from tests.support.cases import (
     SCHEDULES,
     Deformable,
     name_of,
+    random_matrix,
     schedules_for,
     tardiness,
 )
@@ -63,6 +64,20 @@ def test_other_types_and_sizes_agree(compiled, jobs, scale):
     settings = {"chains": 9, "steps": 400, "seed": 2, "schedule": schedule}
     expected = ga.anneal(problem, backend="numpy", **settings)
     assert_same_run(ga.anneal(problem, backend=compiled, **settings), expected)
+
+
+@pytest.mark.parametrize("scale", [1, 2**24 + 1])
+@pytest.mark.parametrize("kind", ["Bisection", "Knapsack"])
+def test_relaxed_problems_are_exact_in_either_precision(compiled, kind, scale):
+    matrix = abs(random_matrix(30, 0.5, 99))
+    given = [matrix * scale] if kind == "Bisection" else [matrix[0] * scale, matrix[1], 300]
+    problem = getattr(ga.problems, kind)(*given)
+    assert problem.cost_type == (np.float32 if scale == 1 else np.float64)
+    settings = {"chains": 9, "steps": 400, "seed": 2}
+    for options in ({}, {"cooperation": ga.cooperation.PopulationAnnealing()}):
+        result = ga.anneal(problem, backend=compiled, **settings, **options)
+        assert_same_run(result, ga.anneal(problem, backend="numpy", **settings, **options))
+        np.testing.assert_array_equal(result.costs, problem.cost(result.states))
 
 
 @pytest.mark.parametrize("threads", [2, 3, 17])

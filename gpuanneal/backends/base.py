@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from gpuanneal import costs
 from gpuanneal.arrays import Array, DeviceArray
 from gpuanneal.kernel import ProblemKernel
 from gpuanneal.moves import Move
@@ -120,7 +121,7 @@ class Backend(ABC):
 
     def price(self, problem: Problem, states: Array) -> Array:
         """What chains would pay for these host states, outside any run."""
-        return running_costs(problem, states)
+        return costs.widened(running_costs(problem, states))
 
 
 def running_costs(problem: Problem, states: Array) -> Array:

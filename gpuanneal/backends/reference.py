@@ -67,17 +67,16 @@ class NumpyBatch(Batch):
         candidates = self._price(proposals.states)
         words = self._streams.next()
         with np.errstate(invalid="ignore", over="ignore"):  # inf - inf
-            changes = candidates - self.costs
+            changes = costs.widened(candidates - self.costs)
             if isinstance(schedule, RDA):
                 felt = deformed_changes(np, problem, self.memory, self._states, proposals.states)
                 accepted = schedule.passes(self.memory, felt, changes)
             else:
-                thresholds = schedule.thresholds(
-                    self.memory, entry, words, self.costs, self.best_costs
-                )
+                seen = map(costs.widened, (self.costs, self.best_costs))
+                thresholds = schedule.thresholds(self.memory, entry, words, *seen)
                 accepted = candidates <= costs.ceilings(self.costs, thresholds)
             self.costs = np.where(accepted, candidates, self.costs)
-            schedule.adapt(self.memory, entry, accepted, changes, self.costs)
+            schedule.adapt(self.memory, entry, accepted, changes, costs.widened(self.costs))
         move.learn(proposals, accepted)
 
         movers = np.flatnonzero(accepted)

@@ -39,8 +39,8 @@ class PopulationAnnealing(Cooperation):
 
 def boltzmann_weights(xp: Any, costs: DeviceArray, rise: float) -> DeviceArray:
     """exp(−rise · cost), as integers, from operations that every backend rounds alike."""
-    if costs.dtype.kind == "f":
-        costs = xp.minimum(costs, 1e250)  # infeasible chains tie, and inf − inf is avoided
+    if costs.dtype.kind == "f":  # infeasible chains tie, and inf − inf is avoided
+        costs = xp.minimum(costs.astype(np.float64), 1e250)
     excess = (costs - costs.min()).astype(np.float64)
     x = xp.minimum(excess * rise, 32.0) * (-1 / 64)
     weights = x * (1 / math.factorial(7))

@@ -8,6 +8,7 @@ from gpuanneal import rng
 from gpuanneal.arrays import Array
 from gpuanneal.backends import Backend
 from gpuanneal.cooperation.base import Exchange
+from gpuanneal.costs import widened
 from gpuanneal.driver.plan import Plan
 from gpuanneal.problems.relaxed import Relaxed
 
@@ -94,9 +95,8 @@ class Cohort:
     def observe(self) -> tuple[Array, Array, int]:
         """The costs, the temperatures, and the acceptances since the last look."""
         batch, to_host = self.batch, self._backend.to_host
-        costs, acceptances = to_host(batch.costs), int(batch.acceptances.sum(dtype=np.int64))
+        costs, best = (widened(to_host(held)) for held in (batch.costs, batch.best_costs))
+        acceptances = int(batch.acceptances.sum(dtype=np.int64))
         batch.acceptances.fill(0)
-        temperatures = self._schedule.temperatures(
-            to_host(batch.memory), self._entry, costs, to_host(batch.best_costs)
-        )
+        temperatures = self._schedule.temperatures(to_host(batch.memory), self._entry, costs, best)
         return costs, np.broadcast_to(temperatures, costs.shape), acceptances

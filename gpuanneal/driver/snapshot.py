@@ -20,8 +20,7 @@ class Outcome:
     @classmethod
     def of(cls, problem: Problem, running: Array, best: Array, final: Array) -> "Outcome":
         best = best.astype(problem.space.dtype, copy=False)
-        true = problem.true_costs(best, running)
-        return cls(true.astype(costs.wide(true.dtype)), best, final)
+        return cls(costs.widened(problem.true_costs(best, running)), best, final)
 
 
 @dataclass(frozen=True)

@@ -41,6 +41,10 @@ class Bisection(Relaxed):
         self.imbalance = 0.02 * self._unit
         if imbalance is not None:
             self.imbalance = checks.positive("imbalance", imbalance)
+        # Every cut must be exact, and the least penalty must show beside it.
+        exact = edges.values.dtype.kind == "i" and self._total < 2**24
+        if exact and self._total / 2**23 < self.imbalance < 2**24:
+            self.cost_type = np.dtype(np.float32)
         if (edges.values >= 0).all():
             self.floor = 0
 
@@ -80,7 +84,8 @@ class Bisection(Relaxed):
         return np.asarray(self._cut(states) + ~self.admits(states) * (int(self._total) + 1))
 
     def energy(self, states: Array) -> Array:
-        return np.asarray(self._cut(states) + self.imbalance * self._lead(states) ** 2.0)
+        cut, lead = (part(states).astype(self.cost_type) for part in (self._cut, self._lead))
+        return np.asarray(cut + self.cost_type.type(self.imbalance) * (lead * lead))
 
     def pricing_width(self) -> int:
         return self.space.size + len(self.edges.values)
@@ -116,12 +121,12 @@ class Bisection(Relaxed):
         weight = np.dtype(np.int32 if small else np.float64)
         fields = {
             "size": np.int32(self.space.size),
-            "imbalance": np.float64(self.imbalance),
+            "imbalance": self.cost_type.type(self.imbalance),
             "starts": starts,
             "neighbours": neighbours,
             "weights": self.edges.values[entries].astype(weight),
         }
-        name = f"Bisection<{c_type(weight)}>"
+        name = f"Bisection<{c_type(weight)}, {c_type(self.cost_type)}>"
         return ProblemKernel("problems/bisection.cuh", name, fields, weight, self.space.size + 2)
 
     def tuning(self) -> Tuning:

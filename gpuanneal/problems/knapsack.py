@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from gpuanneal import checks, moves, rng
 from gpuanneal.arrays import Array
-from gpuanneal.kernel import ProblemKernel
+from gpuanneal.kernel import ProblemKernel, c_type
 from gpuanneal.problems import deforming
 from gpuanneal.problems.grid import Grid
 from gpuanneal.problems.relaxed import Relaxed
@@ -62,6 +62,9 @@ class Knapsack(Relaxed):
             self._scales.below(min(self.capacity, 2 * heft)), int(self._weights.sum())
         )
         self._relax()
+        # Every load's value must be exact, and that of a good load must leave room for fractions.
+        if self.values.dtype.kind == "i" and worth < 2**24 and (self.floor or 0) > -(2**18):
+            self.cost_type = np.dtype(np.float32)
 
     def _relax(self) -> None:
         """Prices weight as the linear relaxation does, which also bounds the value."""
@@ -96,9 +99,10 @@ class Knapsack(Relaxed):
         return self._in_money(~self.admits(states) * penalty - states @ self._values)
 
     def energy(self, states: Array) -> Array:
-        excess = (states @ self._weights - self._capacity).astype(np.float64)
-        fee = excess * np.where(excess > 0, *self._slopes)
-        return np.asarray((fee - states @ self._lures) / self._money.fineness)
+        real = self.cost_type.type
+        excess = (states @ self._weights - self._capacity).astype(real)
+        fee = excess * np.where(excess > 0, *map(real, self._slopes))
+        return np.asarray((fee - (states @ self._lures).astype(real)) / real(self._money.fineness))
 
     def deformed_cost(self, states: Array, reformed: Array) -> Array:
         """Every item starts as valuable as the most valuable. Excess weight outweighs them all."""
@@ -127,17 +131,18 @@ class Knapsack(Relaxed):
         return {"weight": weight, "capacity": self.capacity}
 
     def kernel(self, move: moves.Move, *, keeps_best: bool) -> ProblemKernel:
+        real, name = self.cost_type.type, f"Knapsack<{c_type(self.cost_type)}>"
         fields = {
             "size": np.int32(self.space.size),
             "capacity": np.int64(self._capacity),
-            "fineness": np.float64(self._money.fineness),
-            "slope_over": np.float64(self._slopes[0]),
-            "slope_under": np.float64(self._slopes[1]),
+            "fineness": real(self._money.fineness),
+            "slope_over": real(self._slopes[0]),
+            "slope_under": real(self._slopes[1]),
             "values": self._lures,
             "weights": self._weights,
             "depths": self._depths(),
         }
-        return ProblemKernel("problems/knapsack.cuh", "Knapsack", fields, np.dtype(np.int64), 2)
+        return ProblemKernel("problems/knapsack.cuh", name, fields, np.dtype(np.int64), 2)
 
     def tuning(self) -> Tuning:
         # What the items that are nearest to a toss-up cost to take or leave.

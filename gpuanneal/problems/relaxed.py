@@ -22,7 +22,10 @@ class Relaxed(BuiltIn, ABC):
 
     @abstractmethod
     def energy(self, states: Array) -> Array:
-        """The cost with a mild penalty, as float64."""
+        """The cost with a mild penalty, as `cost_type`.
+
+        That is single precision where it is fine enough, because doubles are slow on most GPUs.
+        """
 
     @abstractmethod
     def draw(self, streams: Streams) -> Array:

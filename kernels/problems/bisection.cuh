@@ -5,19 +5,19 @@
 
 namespace ga {
 
-template <class Weight>
+template <class Weight, class Cost>
 struct Bisection : ProblemBase {
   static constexpr bool RELAXED = true;
   int size;
-  f64 imbalance;
+  Cost imbalance;
   const i64* starts;
   const i32* neighbours;
   const Weight* weights;
 
-  GA_FN f64 energy(Weight cut, Weight lead) const { return cut + imbalance * (f64(lead) * lead); }
+  GA_FN Cost energy(Weight cut, Weight lead) const { return cut + imbalance * (Cost(lead) * lead); }
 
   template <class Chain>
-  GA_FN f64 prepare(const Chain& chain) const {
+  GA_FN Cost prepare(const Chain& chain) const {
     Weight cut = 0, lead = 0;
     for (int vertex = 0; vertex < size; ++vertex) {
       Weight inner = 0, outer = 0;
@@ -36,7 +36,7 @@ struct Bisection : ProblemBase {
   }
 
   template <class Chain>
-  GA_FN f64 price(const Chain& chain, const Change<i8>& edit, f64, f64) const {
+  GA_FN Cost price(const Chain& chain, const Change<i8>& edit, Cost, Cost) const {
     return energy(chain.cache[size] + chain.cache[edit.index],
                   chain.cache[size + 1] + (4 * edit.value - 2));
   }
@@ -55,7 +55,7 @@ struct Bisection : ProblemBase {
   }
 
   template <class Chain, int MOST>
-  GA_FN f64 price(const Chain& chain, const Changes<i8, MOST>& edit, f64, f64) const {
+  GA_FN Cost price(const Chain& chain, const Changes<i8, MOST>& edit, Cost, Cost) const {
     Weight cut = chain.cache[size], lead = chain.cache[size + 1];
     for (int c = 0; c < edit.count; ++c) {
       const int vertex = edit.changes[c].index, side = edit.changes[c].value;
@@ -81,7 +81,7 @@ struct Bisection : ProblemBase {
   }
 
   template <class Chain>
-  GA_FN f64 true_cost(const Chain& chain) const {
+  GA_FN Cost true_cost(const Chain& chain) const {
     return chain.cache[size];
   }
 };

@@ -6,12 +6,13 @@
 
 namespace ga {
 
+template <class Cost>
 struct Knapsack : ProblemBase {
   static constexpr bool RELAXED = true;
   enum { VALUE, WEIGHT };
   int size;
   i64 capacity;
-  f64 fineness, slope_over, slope_under;
+  Cost fineness, slope_over, slope_under;
   const i64* values;
   const i64* weights;
   const f32* depths;
@@ -20,9 +21,9 @@ struct Knapsack : ProblemBase {
     i64 value, weight;
   };
 
-  GA_FN f64 energy(Load load) const {
-    const f64 excess = f64(load.weight - capacity);
-    return (excess * (excess > 0 ? slope_over : slope_under) - f64(load.value)) / fineness;
+  GA_FN Cost energy(Load load) const {
+    const Cost excess = Cost(load.weight - capacity);
+    return (excess * (excess > 0 ? slope_over : slope_under) - Cost(load.value)) / fineness;
   }
 
   template <class Chain, class Edit>
@@ -36,7 +37,7 @@ struct Knapsack : ProblemBase {
   }
 
   template <class Chain>
-  GA_FN f64 prepare(const Chain& chain) const {
+  GA_FN Cost prepare(const Chain& chain) const {
     Load load{0, 0};
     for (int item = 0; item < size; ++item) {
       load.value += values[item] * chain.state[item];
@@ -48,7 +49,7 @@ struct Knapsack : ProblemBase {
   }
 
   template <class Chain, class Edit>
-  GA_FN f64 price(const Chain& chain, const Edit& edit, f64, f64) const {
+  GA_FN Cost price(const Chain& chain, const Edit& edit, Cost, Cost) const {
     return energy(after(chain, edit));
   }
 
@@ -79,8 +80,8 @@ struct Knapsack : ProblemBase {
   }
 
   template <class Chain>
-  GA_FN f64 true_cost(const Chain& chain) const {
-    return f64(-chain.cache[VALUE]) / fineness;
+  GA_FN Cost true_cost(const Chain& chain) const {
+    return Cost(-chain.cache[VALUE]) / fineness;
   }
 };
 

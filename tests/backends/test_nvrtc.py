@@ -4,6 +4,7 @@ import pytest
 from gpuanneal.backends import cuda
 from gpuanneal.dimod import bit_sliced
 from gpuanneal.problems import Ising
+from gpuanneal.schedules import ModifiedLam
 from gpuanneal.schedules.heat_bath import HeatBath
 from gpuanneal.schedules.ladder import Ladder
 from tests.support import fake_cupy, nvrtc
@@ -46,6 +47,15 @@ def test_nvrtc_compiles(emulated, monkeypatch, name, move, schedule):
             source = nvrtc.stage_source(program, stage)
             cubin, _ = nvrtc.compile_cubin(source, architecture, with_cupy_headers=True)
             assert f"gpuanneal_{stage}".encode() in cubin
+
+
+@pytest.mark.parametrize(
+    "name", ["WeightedTardiness", "Ising", "TSP", "QAP", "Bisection", "Knapsack", "PolynomialRoots"]
+)
+def test_only_a_real_cost_needs_doubles(emulated, monkeypatch, name):
+    program = nvrtc.program_of(PROBLEMS[name], PROBLEMS[name].default_move(), ModifiedLam())
+    monkeypatch.undo()
+    assert bool(nvrtc.doubles(cuda.module_source(program))) == (name == "PolynomialRoots")
 
 
 def test_the_stand_in_offers_nothing_that_cupy_lacks():

@@ -1,5 +1,7 @@
 """Compiles the cuda backend's sources with NVRTC, which needs no GPU."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -47,6 +49,12 @@ def compile_cubin(source, architecture, *, with_cupy_headers=False):
 
 def compile_ptx(source):
     return _compile(source, "compute_75", "getPTX", False)[0].decode()
+
+
+def doubles(source):
+    """Double-precision arithmetic and conversions in the step loop. Moving a double is free."""
+    body = compile_ptx(source).split(".entry advance(")[1].split(".entry")[0]
+    return len(re.findall(r"^\s*(?!ld|st|mov|selp)[a-z0-9.]+\.f64\b", body, re.M))
 
 
 def _compile(source, architecture, output, with_cupy_headers):
