@@ -97,5 +97,5 @@ def test_combinations_that_make_no_sense(settings, message):
 
 def test_cooperating_chains_must_fit_on_the_device(emulated):
     emulated.memory = 100_000
-    with pytest.raises(ValueError, match="chains=5000 cannot run in batches"):
+    with pytest.raises(ValueError, match="5000 chains cannot run in batches"):
         ga.anneal(JOBS, chains=5000, cooperation=PopulationAnnealing(), backend="cuda")

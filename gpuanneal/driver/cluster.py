@@ -2,6 +2,7 @@
 
 import contextlib
 import copy
+import itertools
 import uuid
 import warnings
 from collections.abc import Iterator
@@ -57,6 +58,7 @@ class DaskCrew(Crew):
             ) from None
         # As a task it outlives any worker, which scattered data would not.
         self._job = self._submit(_hold, _Job(problem, move))
+        self._copies: dict[str, Any] = {}
         self._move = move
         (self.name, self._width), *_ = self._gather(
             [self._submit(_settle_backend, self._job, backend, self._threads)]
@@ -79,6 +81,12 @@ class DaskCrew(Crew):
         except CancelledError:
             raise ConnectionError("the Dask scheduler was lost, or cancelled the job") from None
 
+    def _job_on(self, worker: str) -> Any:
+        """A copy of its own. Dask would drop a mere replica, and what was compiled for it."""
+        if worker not in self._copies:
+            self._copies[worker] = self._submit(_hold, self._job, on=worker)
+        return self._copies[worker]
+
     def _slots(self) -> list[str]:
         threads = sorted(self._client.nthreads().items())
         return [worker for worker, count in threads for _ in range(max(1, count // self._threads))]
@@ -100,8 +108,8 @@ class DaskCrew(Crew):
             settings["initial"] = None
         order, slots = _Order(settings, self.name, self._threads, until), self._slots() or [""]
         legs = [
-            self._submit(_leg, self._job, order, chains, start, on=slots[number % len(slots)])
-            for number, (chains, start) in enumerate(zip(ranges, starts, strict=True))
+            self._submit(_leg, self._job_on(worker), order, chains, start, on=worker)
+            for worker, chains, start in zip(itertools.cycle(slots), ranges, starts)
         ]
         return legs, self._gather([self._submit(getitem, leg, 1) for leg in legs])
 

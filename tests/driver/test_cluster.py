@@ -69,11 +69,19 @@ def test_a_killed_worker_costs_no_result(native, client):
 
 
 class Counted(ga.Problem):
-    sent = 0
+    sent = received = 0
 
     def __getstate__(self):
         Counted.sent += 1
         return vars(self)
+
+    def __setstate__(self, state):
+        Counted.received += 1
+        vars(self).update(state)
+
+
+def received():
+    return Counted.received
 
 
 def test_a_users_problem_is_not_sent_with_each_leg(native, client):
@@ -83,6 +91,18 @@ def test_a_users_problem_is_not_sent_with_each_leg(native, client):
     result = ga.solve(problem, client=client, **SETTINGS)
     assert result.best_cost == 0 and len(result.history.steps) > 10
     assert Counted.sent == 2 * for_one_leg
+
+
+def test_workers_keep_the_problem_when_dask_drops_replicas(native, client):
+    counts = []
+
+    def tidy(progress):
+        client.amm.run_once()
+        counts.append(client.run(received))
+
+    problem = Counted(ga.Bits(8), lambda x: x.sum(axis=1))
+    ga.anneal(problem, client=client, chains=64, steps=300, patience=200, callback=tidy)
+    assert len(counts) > 3 and counts[0] == counts[-1]
 
 
 def test_a_fault_on_a_worker_reaches_the_caller(native, client):

@@ -28,7 +28,8 @@ def test_the_bachelor_gives_in_after_his_patience(backend):
 def test_the_deluge_never_passes_its_first_cost_and_ends_near_its_goal(backend):
     problem, rule = ga.problems.OneMax(60), schedules.GreatDeluge(10)
     start = np.arange(60) < 40
-    result = ga.anneal(problem, chains=8, steps=4000, initial=start, schedule=rule, backend=backend)
+    settings = {"chains": 32, "steps": 4000, "seed": 1, "backend": backend}
+    result = ga.anneal(problem, initial=start, schedule=rule, **settings)
     assert result.history.mean_cost.max() == 20
     assert np.median(problem.cost(result.final_states)) == 10
 
