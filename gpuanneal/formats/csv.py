@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import unicodedata
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 
@@ -222,6 +223,8 @@ def _indexed(cells: list[str]) -> tuple[list[Hashable], Array]:
         packed = np.array(cells, "S8").view(">u8").astype(np.uint64)
         found, indices = np.unique(packed, return_inverse=True)
         return found.astype(">u8").view("S8").astype(str).tolist(), indices
+    if not unicodedata.is_normalized("NFC", joined):  # an accent can be stored in two ways
+        cells = [unicodedata.normalize("NFC", cell) for cell in cells]
     # One pass over the cells, since each look-up of a name is a miss in the cache.
     firsts: dict[str, int] = {}
     seen_at = np.fromiter(map(firsts.setdefault, cells, itertools.count()), np.int64, len(cells))

@@ -58,6 +58,7 @@ def test_a_matrix(tmp_path, content, names):
     [
         ("from,to,weight\nb,a,2\nb,c,3\n", ("a", "b", "c")),
         ("from,to,weight\nEdinburgh,Cork,2\nEdinburgh,Évora,3\n", ("Cork", "Edinburgh", "Évora")),
+        ("from,to,weight\nb\xe9,a,2\nbe\u0301,c,3\n", ("a", "b\xe9", "c")),
         ("10,2,2\n10,30,3\n", (2, 10, 30)),
         ("u,v,w\n02,01,2\n02,1,3\n", ("01", "02", "1")),
     ],
