@@ -49,29 +49,33 @@ def read(text: Text) -> Bisection:
     short = (counts < leading) | ((counts - leading) % (1 + weighted) != 0)
     refuse(np.flatnonzero(short), f"has too few numbers for the code {match[3]}")
     owners = np.arange(size).repeat(counts)
-    places = np.arange(len(values)) - (counts.cumsum() - counts)[owners]
-    if has_weights:
+    if leading:
+        places = np.arange(len(values)) - (counts.cumsum() - counts)[owners]
         weights = values[(places >= has_sizes) & (places < leading)].reshape(size, -1)
         refuse(
             np.flatnonzero((weights != weights[0]).any(axis=1)),
             "differs in weight from vertex 1, but Bisection balances the count of vertices",
         )
-    listed = values[places >= leading].reshape(-1, 1 + weighted)
-    owners, others = owners[places >= leading][:: 1 + weighted], listed[:, 0] - 1
+        owners, values = owners[places >= leading], values[places >= leading]
+    listed = values.reshape(-1, 1 + weighted)
+    owners, others = owners[:: 1 + weighted], listed[:, 0] - 1
     outside = (others < 0) | (others >= size) | (others % 1 != 0)
     refuse(owners[outside], f"lists a neighbour that is not from 1 to {size}")
     refuse(owners[others == owners], "lists itself")
     weights = listed[:, 1] if weighted else np.ones(len(owners), np.int64)
-    arcs = Terms(size, owners, others.astype(np.int64), weights)
-    unmatched = arcs.plus(Terms(size, arcs.columns, arcs.rows, -weights)).summed()
-    if len((extra := unmatched.where(unmatched.values > 0)).rows):
+    arcs = Terms(size, owners, others.astype(np.int64, copy=False), weights)
+    edges = arcs.where(arcs.rows < arcs.columns).summed()
+    if not edges.equals(arcs.transposed().where(arcs.rows > arcs.columns).summed()):
+        unmatched = arcs.plus(replace(arcs.transposed(), values=-weights)).summed()
+        extra = unmatched.where(unmatched.values > 0)
         back = f"which does not list it back{' with the same weight' * weighted}"
-        refuse(extra.rows, f"lists {extra.columns[0] + 1}, {back}: the graph is not symmetric")
+        for other in extra.columns[:1]:
+            refuse(extra.rows, f"lists {other + 1}, {back}: the graph is not symmetric")
     if len(owners) != 2 * int(match[2]):
         raise header.error(
             f"the header announces {match[2]} edges, but there are {len(owners) // 2}"
         )
-    return Bisection(arcs.where(arcs.rows < arcs.columns))
+    return Bisection(edges)
 
 
 def _header(text: Text) -> Line | None:

@@ -50,9 +50,19 @@ class Terms:
             self, rows=self.rows[kept], columns=self.columns[kept], values=self.values[kept]
         )
 
+    def transposed(self) -> "Terms":
+        return replace(self, rows=self.columns, columns=self.rows)
+
+    def equals(self, other: "Terms") -> bool:
+        """Entry for entry, in the same order."""
+        parts = ("rows", "columns", "values")
+        return all(np.array_equal(getattr(self, part), getattr(other, part)) for part in parts)
+
     def summed(self) -> "Terms":
         """Sorted, with each entry once and no zeros."""
         cells = self.rows * self.size + self.columns
+        if (cells[1:] > cells[:-1]).all():
+            return self.where(self.values != 0)
         order = np.argsort(cells, kind="stable")
         firsts = np.flatnonzero(np.diff(cells[order], prepend=-1))
         sums = np.add.reduceat(self.values[order], firsts) if len(firsts) else self.values
@@ -74,7 +84,7 @@ class Terms:
         return starts.astype(np.int64), neighbours, order % max(1, len(self.rows))
 
     def is_symmetric(self) -> bool:
-        one, other = self.summed(), replace(self, rows=self.columns, columns=self.rows).summed()
+        one, other = self.summed(), self.transposed().summed()
         same = [np.array_equal(getattr(one, n), getattr(other, n)) for n in ("rows", "columns")]
         return all(same) and np.allclose(one.values, other.values, rtol=1e-9, atol=0)
 

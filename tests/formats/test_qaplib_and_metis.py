@@ -41,6 +41,7 @@ def test_qaplib_is_flow_then_distance(tmp_path):
         ("4 3 1\n2 5\n1 5 3 7\n2 7 4 1\n3 1\n", 7),
         ("4 3 011\n9 2 5\n9 1 5 3 7\n9 2 7 4 1\n9 3 1\n", 7),
         ("4 3 110 2\n3 1 2 2\n4 1 2 1 3\n5 1 2 2 4\n6 1 2 3\n", 1),
+        ("4 3 100\n7 2\n8 1 3\n9 2 4\n1 3\n", 1),
         ("4 1\n\n3\n2\n\n", 1),
     ],
 )
@@ -62,6 +63,7 @@ def test_metis_codes_comments_and_isolated_vertices(tmp_path, content, cut):
         (PATH.replace("4 3", "9 3"), "metis", "ends before the last of the 9 vertices"),
         (PATH + "1\n", "metis", "line 6: the header announces only 4 vertices"),
         ("2 1 1\n2 5\n1 6\n", "metis", "line 3: .* with the same weight"),
+        ("2 1 1\n2 -5\n1 -6\n", "metis", "line 2: .* with the same weight"),
         ("2 1 1\n2\n1 6\n", "metis", "line 2: vertex 1 has too few numbers"),
         ("2 1 10\n1 2\n3 1\n", "metis", "line 3: vertex 2 differs in weight"),
     ],
