@@ -15,13 +15,19 @@ def metis(problem):
     return cut, abs(2 * int(np.sum(sides)) - len(sides))
 
 
-def rows(folder, seconds):
+def graphs(folder):
     optima(folder)
     for path in sorted(set(folder.iterdir()) - {folder / "optima.tsv"}):
-        problem = ga.load(path)
+        yield path.name, ga.load(path)
+    for size in (10_000, 200_000):
+        yield "geometric, degree 8", ga.problems.Bisection.geometric(size, 8, seed=1)
+
+
+def rows(folder, seconds):
+    for name, problem in graphs(folder):
         took, (cut, lead) = timed(lambda p=problem: metis(p))
         ours = ga.solve(problem, time_limit=seconds, seed=1).objective
-        yield path.name, problem.space.size, ours, cut, lead, f"{took:.2f}"
+        yield name, problem.space.size, ours, cut, lead, f"{took:.2f}"
 
 
 if __name__ == "__main__":

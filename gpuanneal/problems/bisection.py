@@ -1,6 +1,7 @@
 """Graph bisection."""
 
 import functools
+import itertools
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,15 @@ import numpy as np
 from gpuanneal import checks, extras, moves, rng
 from gpuanneal.arrays import Array
 from gpuanneal.kernel import ProblemKernel, c_type
-from gpuanneal.problems import graphs
+from gpuanneal.problems import graphs, split_guides
 from gpuanneal.problems.relaxed import Relaxed
 from gpuanneal.problems.terms import graph_edges
 from gpuanneal.problems.tuning import Tuning
 from gpuanneal.spaces import Bits
 
-_MOST_GROWN = 64
+_MOST_GROWN, _MOST_COARSENINGS = 64, 16
+# Reckoned and not timed, so that a count of steps gives the same starts on every machine.
+_COARSENING_SECONDS, _COARSENING_SECONDS_PER_ENTRY = 0.04, 1.2e-6
 
 
 class Bisection(Relaxed):
@@ -99,12 +102,17 @@ class Bisection(Relaxed):
         return states
 
     @functools.cached_property
+    def _arcs(self) -> tuple[Array, Array, Array]:
+        """Where each vertex's neighbours start, the neighbours, and the weights."""
+        starts, neighbours, entries = self.edges.adjacency()
+        return starts, neighbours, self.edges.values[entries]
+
+    @functools.cached_property
     def adjacency(self) -> Any:
         """A symmetric SciPy matrix of the weights."""
         from scipy.sparse import csr_matrix
 
-        (starts, neighbours, entries), size = self.edges.adjacency(), self.space.size
-        return csr_matrix((self.edges.values[entries], neighbours, starts), (size, size))
+        return csr_matrix(self._arcs[::-1], (self.space.size,) * 2, copy=True)
 
     def gains(self, states: Array) -> Array:
         """What each vertex's flip would add to the cut."""
@@ -116,7 +124,7 @@ class Bisection(Relaxed):
         return self._unit
 
     def kernel(self, move: moves.Move, *, keeps_best: bool) -> ProblemKernel:
-        starts, neighbours, entries = self.edges.adjacency()
+        starts, neighbours, weights = self._arcs
         small = self.edges.values.dtype.kind == "i" and self._total < 2**29
         weight = np.dtype(np.int32 if small else np.float64)
         fields = {
@@ -124,7 +132,7 @@ class Bisection(Relaxed):
             "imbalance": self.cost_type.type(self.imbalance),
             "starts": starts,
             "neighbours": neighbours,
-            "weights": self.edges.values[entries].astype(weight),
+            "weights": weights.astype(weight),
         }
         name = f"Bisection<{c_type(weight)}, {c_type(self.cost_type)}>"
         return ProblemKernel("problems/bisection.cuh", name, fields, weight, self.space.size + 2)
@@ -133,20 +141,25 @@ class Bisection(Relaxed):
         strengths = np.sqrt(self.edges.around((self.edges.values / self._unit) ** 2))
         typical = self._unit * (float(strengths[strengths > 0].mean()) if strengths.any() else 1)
         span, depth = (0.45 * typical, 0.08 * typical), 10_000 * self.space.size
-        return Tuning(moves.Sweep(), depth, span=span, power=1, starts=self._grown_halves)
+        starts, searched = self._grown_halves, self._multilevel_halves
+        return Tuning(moves.Sweep(), depth, span=span, power=1, starts=starts, searched=searched)
 
     def _grown_halves(self, chains: int, seed: int) -> Array:
         """Each holds the vertices around a random one. From noise, a mesh freezes in patches."""
-        from scipy.sparse import csgraph
-
-        size, links = self.space.size, self.adjacency.astype(bool).astype(np.float64)
-        parts = csgraph.connected_components(links, directed=False)[1]
         count = max(1, min(chains, _MOST_GROWN, 2**22 // self.pricing_width()))
-        orders = []
-        for shuffle in rng.Streams.seeded(seed, range(count)).shuffles(size):
-            # Whole components in a random order; only the one in the middle has to be cut.
-            order = shuffle[shuffle[parts[shuffle]].argsort(kind="stable")]
-            middle = parts[order] == parts[root := order[size // 2]]
-            order[middle] = csgraph.breadth_first_order(links, root)[0]
-            orders.append(order)
-        return self._halves(np.array(orders))
+        return self._halves(split_guides.grown_orders(self.adjacency, count, seed))
+
+    def _multilevel_halves(self, seconds: float, seed: int) -> Array | None:
+        each = _COARSENING_SECONDS + _COARSENING_SECONDS_PER_ENTRY * self.pricing_width()
+        small = self.space.size <= split_guides.COARSEST
+        if small or each > seconds / 2 or (self.edges.values < 0).any():
+            return None
+        links = self.adjacency.astype(np.float64)
+        links.data = np.ceil(16 * (links.data / self._unit))
+        links, count = links.astype(np.int64), int(min(_MOST_COARSENINGS, 1 + 0.1 * seconds / each))
+        tries = (split_guides.multilevel_orders(links, rng.derive(seed, k)) for k in range(count))
+        orders: list[Any] = list(itertools.takewhile(lambda found: found is not None, tries))
+        if not orders:
+            return None
+        states = self._halves(np.concatenate(orders))
+        return states[self._in_blocks(self._cut, states).argsort(kind="stable")]

@@ -27,6 +27,8 @@ class Tuning:
     power: float = 0.0
     # Better starts than random ones, from a count of chains and a seed. They are used in turn.
     starts: Callable[[int, int], Array] | None = None
+    # Better ones still, from a round's seconds and a seed; None where they would take too long.
+    searched: Callable[[float, int], Array | None] | None = None
 
 
 def tuning_for(space: Space) -> Tuning:

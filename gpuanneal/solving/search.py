@@ -28,6 +28,8 @@ _GROWTH = 16
 # A stage outlasts its resampling and its report many times over.
 _STAGE_SECONDS, _STAGE_STEPS, _MOST_STAGES = 0.012, 8192, 500
 _MOST_SAMPLES = 4096
+# What a step counts for, where a budget of steps must not depend on the clock.
+_NOMINAL_STEP_SECONDS = 5e-9
 # Spaces this small are priced whole: those with a kernel, and those with a user's cost.
 _ENUMERATED, _ENUMERATED_BY_USER = 2**13, 2**8
 
@@ -134,6 +136,10 @@ class Search:
     def _begin(self, chains: int, stages: int, steps: int, deadline: float | None) -> Round:
         self._rounds += 1
         seed, initial = rng.derive(self._plan.seed, self._rounds) >> 16, self._plan.initial
+        if initial is None and self._tuning.searched and self._rounds > 1:
+            by_steps = steps * chains * _NOMINAL_STEP_SECONDS
+            seconds = by_steps if deadline is None else deadline - self._watch.seconds()
+            initial = self._tuning.searched(seconds, seed)
         if initial is None and self._tuning.starts:
             initial = self._tuning.starts(chains, seed)
         levels = temperatures.cooling(self._brief.problem, self._tuning, self._span, stages)

@@ -4,6 +4,7 @@ import pytest
 
 import gpuanneal as ga
 from gpuanneal.problems import Bisection
+from gpuanneal.problems.coarsening import coarsen
 
 
 @pytest.mark.parametrize("size", [21, 22])
@@ -32,6 +33,42 @@ def test_every_answer_is_balanced_and_costs_its_cut(backend, size, steps):
 )
 def test_known_cuts(native, graph, cut):
     assert ga.solve(Bisection(graph), steps=50_000, chains=16, seed=1).objective == cut
+
+
+def test_a_large_mesh_is_cut_across_its_narrow_side_at_any_scale(native):
+    edges = nx.grid_2d_graph(40, 400).edges
+    for weight in (1, 1e-3):
+        problem = Bisection(dict.fromkeys(edges, weight))
+        result = ga.solve(problem, steps=4_000_000, chains=16, seed=1)
+        assert result.objective == pytest.approx(40 * weight)
+        assert problem.cost(result.settings["initial"][0]) < 60 * weight
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [nx.star_graph(2000), nx.empty_graph(1001), nx.path_graph(999), nx.caveman_graph(201, 5)],
+    ids=["star", "empty", "path", "cliques"],
+)
+def test_coarsening_keeps_every_cut_and_gives_balanced_starts(graph):
+    problem = Bisection(graph)
+    levels = coarsen(problem.adjacency, 300, seed=1)
+    assert levels[-1].size <= 300
+    sides = np.random.default_rng(1).integers(2, size=levels[-1].size)
+    measures = set()
+    for level in reversed(levels):
+        measures.add((sides @ level.links @ (1 - sides), sides @ level.masses))
+        sides = sides[level.holders]
+    assert measures == {(nx.cut_size(graph, np.flatnonzero(sides)), sides.sum())}
+    starts = problem.tuning().searched(0.2, 1)
+    assert problem.admits(starts).all()
+    assert np.array_equal(starts, problem.tuning().searched(0.2, 1))
+
+
+def test_no_coarsening_where_it_cannot_pay():
+    path = dict.fromkeys(nx.path_graph(999).edges, 1)
+    assert Bisection(path).tuning().searched(0.01, 1) is None
+    assert Bisection(path | {(0, 1): -1}).tuning().searched(9, 1) is None
+    assert Bisection.random(2000, 10, seed=1).tuning().searched(9, 1) is None
 
 
 def test_generators():
