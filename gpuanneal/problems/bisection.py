@@ -102,17 +102,12 @@ class Bisection(Relaxed):
         return states
 
     @functools.cached_property
-    def _arcs(self) -> tuple[Array, Array, Array]:
-        """Where each vertex's neighbours start, the neighbours, and the weights."""
-        starts, neighbours, entries = self.edges.adjacency()
-        return starts, neighbours, self.edges.values[entries]
-
-    @functools.cached_property
     def adjacency(self) -> Any:
         """A symmetric SciPy matrix of the weights."""
         from scipy.sparse import csr_matrix
 
-        return csr_matrix(self._arcs[::-1], (self.space.size,) * 2, copy=True)
+        (starts, neighbours, entries), size = self.edges.adjacency(), self.space.size
+        return csr_matrix((self.edges.values[entries], neighbours, starts), (size, size))
 
     def gains(self, states: Array) -> Array:
         """What each vertex's flip would add to the cut."""
@@ -124,15 +119,14 @@ class Bisection(Relaxed):
         return self._unit
 
     def kernel(self, move: moves.Move, *, keeps_best: bool) -> ProblemKernel:
-        starts, neighbours, weights = self._arcs
         small = self.edges.values.dtype.kind == "i" and self._total < 2**29
         weight = np.dtype(np.int32 if small else np.float64)
         fields = {
             "size": np.int32(self.space.size),
             "imbalance": self.cost_type.type(self.imbalance),
-            "starts": starts,
-            "neighbours": neighbours,
-            "weights": weights.astype(weight),
+            "starts": self.adjacency.indptr.astype(np.int64),
+            "neighbours": self.adjacency.indices.astype(np.int32, copy=False),
+            "weights": self.adjacency.data.astype(weight),
         }
         name = f"Bisection<{c_type(weight)}, {c_type(self.cost_type)}>"
         return ProblemKernel("problems/bisection.cuh", name, fields, weight, self.space.size + 2)

@@ -59,10 +59,8 @@ def _refined(level: Level, sides: Array) -> tuple[Array, Array]:
     """A pass of Fiduccia and Mattheyses on each row of ±1: the best splits met, with scores."""
     links, masses, rows = level.links, level.masses, np.arange(len(sides))
     sides, pulls = sides.copy(), np.ascontiguousarray((links @ sides.T).T)
-    cuts, leads = (
-        (links.data.sum() - (sides * pulls).sum(axis=1)) // 4,
-        (sides * masses).sum(axis=1),
-    )
+    cuts = (links.data.sum() - (sides * pulls).sum(axis=1)) // 4
+    leads = (sides * masses).sum(axis=1)
     slack = int(_SLACK * masses.sum())
     fine = links.data.sum() / max(1, links.nnz) * level.size / masses.sum() / 2
 
