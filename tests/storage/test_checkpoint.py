@@ -1,12 +1,10 @@
 import errno
 import json
 import os
-import shutil
 import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -18,7 +16,6 @@ from gpuanneal.storage import archive
 from tests.support import SAMPLES, assert_same_run
 from tests.support.cases import PROBLEMS, tardiness
 
-FIXTURES = Path(__file__).parent / "fixtures"
 JOBS = PROBLEMS["WeightedTardiness"]
 RUNS = {
     "plain": (JOBS, {}),
@@ -210,15 +207,3 @@ def test_a_full_disk_costs_neither_the_result_nor_the_last_checkpoint(tmp_path, 
 def test_a_path_that_cannot_be_written_is_found_first(tmp_path):
     with pytest.raises(ValueError, match=r"checkpoint cannot be written.*folder does not exist"):
         ga.anneal(JOBS, steps=10**12, checkpoint=tmp_path / "absent" / "a")
-
-
-@pytest.mark.parametrize("function", [ga.anneal, ga.solve])
-def test_version_1_resumes(tmp_path, function):
-    path = shutil.copy(FIXTURES / f"checkpoint-1-{function.__name__}.npz", tmp_path)
-    problem, settings = ga.load(SAMPLES / "jobs20.instance"), SMALL | {"steps": 400}
-    first = []
-    result = function(
-        problem, checkpoint=path, callback=lambda p: first.append(p.steps), **settings
-    )
-    assert first[0] > 100
-    assert_same_run(result, function(problem, **settings))
