@@ -35,7 +35,7 @@ PROBLEMS = {
 def cases():
     """Each problem with its textbook move, and with that of `solve` if it is another."""
     for name, problem in PROBLEMS.items():
-        for move in dict.fromkeys((problem.default_move(), problem.tuning().move)):
+        for move in dict.fromkeys((problem.default_move(), problem.solve_hints().move)):
             yield f"{name}, `{type(move).__name__}`", problem, move
 
 

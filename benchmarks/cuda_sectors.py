@@ -51,7 +51,7 @@ def midway(problem, move):
     """States and a temperature from the middle of `solve`'s cooling."""
     plan = ga.solve(problem, steps=2000, chains=1, seed=1).settings["schedule"].levels
     warm = float(plan[len(plan) // 2])
-    steps, starts = 30 * problem.space.size // move.effort + 99, problem.tuning().starts
+    steps, starts = 30 * problem.space.size // move.effort + 99, problem.solve_hints().starts
     settings = {"chains": cuda.WARP, "steps": steps, "initial": starts and starts(cuda.WARP, 1)}
     return ga.anneal(problem, move=move, schedule=[warm], seed=1, **settings).final_states, warm
 

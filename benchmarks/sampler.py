@@ -81,7 +81,7 @@ def solution_rows(data, seconds):
     for name in ("G1", "G11", "G43", "bqp500-1"):
         bqm, best = model(data, name)
         problem, unit = as_problem(bqm)
-        tuning = problem.tuning()
+        tuning = problem.solve_hints()
 
         def tuned(bqm, num_reads, num_sweeps, problem=problem, tuning=tuning, unit=unit):
             betas = 1 / (unit * cooling(problem, tuning, tuning.span, num_sweeps))

@@ -24,12 +24,12 @@ from gpuanneal.driver.plan import (
 )
 from gpuanneal.driver.progress import Progress
 from gpuanneal.driver.watch import Watch
-from gpuanneal.moves import Move
 from gpuanneal.problems import Problem
 from gpuanneal.restarts import Restarts
 from gpuanneal.result import Result, result_of
 from gpuanneal.schedules import ModifiedLam, Schedule
 from gpuanneal.schedules.stages import Stages, sampled
+from gpuanneal.space_moves import Move
 from gpuanneal.storage.checkpoint import Checkpoint
 
 DEFAULT_CHAINS = 256

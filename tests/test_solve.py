@@ -15,7 +15,7 @@ JOBS = ga.load(SAMPLES / "jobs20.instance")
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_steps_give_one_result_everywhere(compiled, name):
     settings = {
-        "steps": 300 if PROBLEMS[name].tuning().move.effort == 1 else 40,
+        "steps": 300 if PROBLEMS[name].solve_hints().move.effort == 1 else 40,
         "chains": 8,
         "seed": 1,
     }

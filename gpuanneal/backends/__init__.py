@@ -9,8 +9,8 @@ from gpuanneal.backends.cuda import CudaBackend
 from gpuanneal.backends.native import NativeBackend
 from gpuanneal.backends.reference import NumpyBackend
 from gpuanneal.errors import BackendUnavailableError
-from gpuanneal.moves import Move
 from gpuanneal.problems import Problem
+from gpuanneal.space_moves import Move
 from gpuanneal.toolchain.machine import usable_cores
 
 __all__ = ["NAMES", "Backend", "Batch", "Work", "choose", "open_backend"]

@@ -12,12 +12,12 @@ import numpy as np
 from gpuanneal import costs
 from gpuanneal.arrays import Array, DeviceArray
 from gpuanneal.kernel import ProblemKernel
-from gpuanneal.moves import Move
 from gpuanneal.problems import Problem
 from gpuanneal.problems.relaxed import Relaxed
 from gpuanneal.rng import Streams
 from gpuanneal.schedules import Schedule
 from gpuanneal.schedules.deformation import REFORMED
+from gpuanneal.space_moves import Move
 
 
 @dataclass(frozen=True)

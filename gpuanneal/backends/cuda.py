@@ -14,11 +14,11 @@ from gpuanneal.backends.batches import KernelBackend
 from gpuanneal.backends.compiled import Launch
 from gpuanneal.backends.program import Program
 from gpuanneal.errors import BackendUnavailableError
-from gpuanneal.moves import Move
 from gpuanneal.problems import Problem
 from gpuanneal.problems.array_cost import checked_prices
 from gpuanneal.rng import Streams
 from gpuanneal.schedules import Constant
+from gpuanneal.space_moves import Move
 
 # No contraction: every operation rounds as it does in NumPy.
 OPTIONS = ("--std=c++17", "--fmad=false")

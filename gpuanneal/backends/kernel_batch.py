@@ -17,7 +17,7 @@ from gpuanneal.rng import Streams
 
 UPKEEP = ("draw_states", "price_states", "save_best_states", "copy_chains")
 _U32 = np.dtype(np.uint32)
-# A fault's code in kernels/moves/custom.cuh.
+# A fault's code in kernels/space_moves/custom.cuh.
 _RAISED = 2
 
 

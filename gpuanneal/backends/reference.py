@@ -7,11 +7,11 @@ import numpy as np
 from gpuanneal import costs
 from gpuanneal.arrays import Array
 from gpuanneal.backends.base import Backend, Batch, Work, deformed_changes, running_costs
-from gpuanneal.moves.base import Proposals
 from gpuanneal.problems.array_cost import check_same_kind
 from gpuanneal.problems.relaxed import Relaxed
 from gpuanneal.rng import Streams
 from gpuanneal.schedules import RDA
+from gpuanneal.space_moves.base import Proposals
 
 
 class NumpyBackend(Backend):

@@ -7,7 +7,7 @@ import numpy as np
 
 from gpuanneal import checks
 from gpuanneal.arrays import Array
-from gpuanneal.problems.quadratic import Quadratic
+from gpuanneal.problems.quadratic.base import Quadratic
 
 KINDS = ("linear", "geometric", "custom")
 

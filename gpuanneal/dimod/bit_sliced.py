@@ -10,12 +10,11 @@ import numpy as np
 
 from gpuanneal.arrays import Array, DType
 from gpuanneal.kernel import Kernel, ProblemKernel
-from gpuanneal.moves.base import Move, Proposals
-from gpuanneal.problems import Problem
 from gpuanneal.problems.base import BuiltIn
-from gpuanneal.problems.quadratic import Quadratic
+from gpuanneal.problems.quadratic.base import Quadratic
 from gpuanneal.rng import Streams
-from gpuanneal.spaces import Integers
+from gpuanneal.space_moves.base import Move, Proposals
+from gpuanneal.spaces import Integers, ProblemLike
 
 READS_PER_WORD = 32
 # With fewer reads, too many SIMD lanes are empty for it to win.
@@ -75,7 +74,7 @@ class BitSlicedSweep(Move):
         )
         words[:, k] ^= np.packbits(flips, axis=1, bitorder="little").view("<u4")[:, 0]
 
-    def kernel(self, problem: Problem, value: DType) -> Kernel:
+    def kernel(self, problem: ProblemLike, value: DType) -> Kernel:
         fields = vars(self) | {"steps_per_level": np.int64(self.steps_per_level)}
         return Kernel("bit_sliced.cuh", "BitSlicedSweep", fields)
 

@@ -8,7 +8,7 @@ import numpy as np
 from gpuanneal import checks, rng
 from gpuanneal.arrays import Array
 from gpuanneal.extras import require
-from gpuanneal.problems.quadratic import Quadratic
+from gpuanneal.problems.quadratic.base import Quadratic
 from gpuanneal.problems.terms import Terms, in_order
 from gpuanneal.spaces import Bits, Spins
 

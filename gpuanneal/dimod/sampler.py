@@ -14,10 +14,10 @@ from gpuanneal.dimod.models import as_problem, dimod, start_states
 from gpuanneal.dimod.reads import take_packed_reads, take_reads
 from gpuanneal.driver.plan import MOST_CHAINS, Plan, checked_seed
 from gpuanneal.driver.watch import Watch
-from gpuanneal.moves import BitFlip, Sweep
 from gpuanneal.schedules import Schedule, Stages
 from gpuanneal.schedules.base import COLDEST, HOTTEST
 from gpuanneal.schedules.heat_bath import HeatBath
+from gpuanneal.space_moves import BitFlip, Sweep
 
 
 class AnnealingSampler(dimod.Sampler):  # type: ignore[misc]

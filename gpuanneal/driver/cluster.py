@@ -17,9 +17,9 @@ from gpuanneal.driver.crew import Crew
 from gpuanneal.driver.leg import Report, take_leg
 from gpuanneal.driver.plan import Plan
 from gpuanneal.driver.snapshot import Snapshot
-from gpuanneal.moves import Move
 from gpuanneal.problems import Problem
 from gpuanneal.schedules import Constant
+from gpuanneal.space_moves import Move
 
 _SECONDS_TO_CONNECT, _SECONDS_FOR_A_WORKER = 5, 120
 

@@ -10,8 +10,8 @@ from gpuanneal.backends import Backend
 from gpuanneal.backends.cuda import CudaBackend
 from gpuanneal.driver.cluster import DaskCrew, connected
 from gpuanneal.driver.crew import LocalCrew
-from gpuanneal.moves import Move
 from gpuanneal.problems import Problem
+from gpuanneal.space_moves import Move
 
 
 @contextlib.contextmanager

@@ -7,10 +7,10 @@ import numpy as np
 from gpuanneal import rng
 from gpuanneal.arrays import Array
 from gpuanneal.backends import Backend
-from gpuanneal.moves import Move
-from gpuanneal.moves.base import Proposals
 from gpuanneal.problems import Problem
 from gpuanneal.schedules.base import COLDEST, HOTTEST
+from gpuanneal.space_moves import Move
+from gpuanneal.space_moves.base import Proposals
 
 SAMPLES = 512
 # As many entries as array code prices in a moment.

@@ -8,11 +8,11 @@ from gpuanneal import checks, rng
 from gpuanneal.arrays import Array
 from gpuanneal.backends import Backend, Work
 from gpuanneal.cooperation import Cooperation
-from gpuanneal.moves import Move
 from gpuanneal.problems import Problem
 from gpuanneal.problems.relaxed import Relaxed
 from gpuanneal.restarts import Restarts
 from gpuanneal.schedules import Schedule
+from gpuanneal.space_moves import Move
 from gpuanneal.toolchain.machine import usable_memory
 
 MOST_CHAINS = 2**31 - 2**16

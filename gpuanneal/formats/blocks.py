@@ -5,7 +5,7 @@ import re
 from gpuanneal.formats import tidy
 from gpuanneal.formats.text import Line, Text
 from gpuanneal.problems import Floorplan
-from gpuanneal.problems.floorplan import MOST_BLOCKS
+from gpuanneal.problems.packing.floorplan import MOST_BLOCKS
 
 _SIGNATURE = re.compile(
     r"^[ \t]*((UCSC|UCLA)[ \t]+blocks|Num(HardRectilinear)?Blocks[ \t]*:|Outline[ \t]*:"

@@ -6,7 +6,7 @@ import re
 from gpuanneal.formats.numbers import Numbers
 from gpuanneal.formats.text import Text
 from gpuanneal.problems import QAP
-from gpuanneal.problems.qap import MOST_PLACES
+from gpuanneal.problems.assignment.qap import MOST_PLACES
 
 _SIZE_ALONE = re.compile(r"\s*[0-9]+[ \t]*\n\s*[-+.0-9]")
 

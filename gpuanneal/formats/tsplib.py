@@ -9,7 +9,7 @@ from gpuanneal.arrays import Array
 from gpuanneal.formats.numbers import Numbers
 from gpuanneal.formats.text import Line, Text
 from gpuanneal.problems import TSP
-from gpuanneal.problems.metrics import TSPLIB_METRICS
+from gpuanneal.problems.tours.metrics import TSPLIB_METRICS
 
 MOST_CITIES, MOST_IN_MATRIX = 2**24, 2**14
 _KEYS = (

@@ -9,7 +9,7 @@ from gpuanneal.arrays import Array
 from gpuanneal.formats.numbers import Numbers
 from gpuanneal.formats.text import Line, Text
 from gpuanneal.problems import WeightedTardiness
-from gpuanneal.problems.weighted_tardiness import MOST_JOBS
+from gpuanneal.problems.scheduling.weighted_tardiness import MOST_JOBS
 
 _SIGNATURE = re.compile(
     r"^[ \t]*(problem\s+(instance|size)\s*:|begin\s+problem\s+specification)", re.I | re.M

@@ -1,15 +1,15 @@
 """Problems with kernels of their own."""
 
+from gpuanneal.problems.assignment.qap import QAP
 from gpuanneal.problems.base import Problem
-from gpuanneal.problems.bisection import Bisection
-from gpuanneal.problems.floorplan import Floorplan
-from gpuanneal.problems.knapsack import Knapsack
-from gpuanneal.problems.mismatches import BoundMax, Haystack, OneMax
-from gpuanneal.problems.polynomial_roots import PolynomialRoots
-from gpuanneal.problems.qap import QAP
-from gpuanneal.problems.qubo import QUBO, Ising, MaxCut
-from gpuanneal.problems.tsp import TSP
-from gpuanneal.problems.weighted_tardiness import WeightedTardiness
+from gpuanneal.problems.packing.floorplan import Floorplan
+from gpuanneal.problems.packing.knapsack import Knapsack
+from gpuanneal.problems.partitioning.bisection import Bisection
+from gpuanneal.problems.quadratic.qubo import QUBO, Ising, MaxCut
+from gpuanneal.problems.scheduling.weighted_tardiness import WeightedTardiness
+from gpuanneal.problems.synthetic.mismatches import BoundMax, Haystack, OneMax
+from gpuanneal.problems.synthetic.polynomial_roots import PolynomialRoots
+from gpuanneal.problems.tours.tsp import TSP
 
 __all__ = [
     "QAP",

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpuanneal import checks, costs, moves
+from gpuanneal import checks, costs
 from gpuanneal.arrays import Array, DType
 from gpuanneal.kernel import ProblemKernel
 from gpuanneal.problems.array_cost import ArrayCost
 from gpuanneal.problems.compiled_cost import CompiledCost
-from gpuanneal.problems.tuning import Tuning, tuning_for
+from gpuanneal.problems.hints import SolveHints, hints_for
+from gpuanneal.space_moves import BitExchange, BitFlip, GaussianStep, Move, RandomValue, Swap
 from gpuanneal.spaces import Bits, Integers, Permutation, Space
 from gpuanneal.user import Compiled
 
@@ -80,6 +81,11 @@ class Problem:
         return self.array_cost is None and self.compiled_cost is None
 
     @property
+    def value_type(self) -> DType:
+        """The type in which kernels hold a state's values."""
+        return self.space.dtype
+
+    @property
     def audit(self) -> Callable[[int, object, Array, Array], None] | None:
         """In check mode, what must see each step's number, move, states and proposals."""
         cost = self.compiled_cost
@@ -140,7 +146,7 @@ class Problem:
             return self.price_in_blocks(states)
         return running.astype(self.price(states[:1]).dtype)  # whole numbers may travel as floats
 
-    def kernel(self, move: moves.Move, *, keeps_best: bool) -> ProblemKernel:
+    def kernel(self, move: Move, *, keeps_best: bool) -> ProblemKernel:
         assert self.compiled_cost is not None
         return self.compiled_cost.kernel()
 
@@ -158,16 +164,16 @@ class Problem:
         """The entries that `price` works through for each state."""
         return self.space.size
 
-    def default_move(self) -> moves.Move:
+    def default_move(self) -> Move:
         """The textbook move."""
         if isinstance(self.space, Bits):
-            return moves.BitFlip() if self.space.ones is None else moves.BitExchange()
+            return BitFlip() if self.space.ones is None else BitExchange()
         if isinstance(self.space, Integers):
-            return moves.RandomValue()
-        return moves.Swap() if isinstance(self.space, Permutation) else moves.GaussianStep()
+            return RandomValue()
+        return Swap() if isinstance(self.space, Permutation) else GaussianStep()
 
-    def tuning(self) -> Tuning:
-        return tuning_for(self.space)
+    def solve_hints(self) -> SolveHints:
+        return hints_for(self.space)
 
 
 class BuiltIn(Problem):
@@ -176,3 +182,7 @@ class BuiltIn(Problem):
     def __init__(self, space: Space, cost_bound: float, *, whole: bool, what: str) -> None:
         self.space = space
         self.cost_type = costs.cost_type(cost_bound, whole=whole, what=what)
+
+    @property
+    def value_type(self) -> DType:
+        return self.space.storage

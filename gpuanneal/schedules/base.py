@@ -2,16 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
 from gpuanneal import checks, rng
 from gpuanneal.arrays import Array
 from gpuanneal.kernel import Kernel
-
-if TYPE_CHECKING:
-    from gpuanneal.problems import Problem
+from gpuanneal.spaces import ProblemLike
 
 # Temperatures stay where single precision has neither subnormals nor infinities.
 COLDEST, HOTTEST = 1e-30, 1e30
@@ -58,7 +56,7 @@ class Schedule(ABC):
     ) -> None:
         """Updates the memory after a step, from the changes proposed and the costs now."""
 
-    def for_problem(self, problem: "Problem", length: int) -> "Schedule":
+    def for_problem(self, problem: ProblemLike, length: int) -> "Schedule":
         """A copy with the settings that follow from the problem and the steps of a run."""
         return self
 

@@ -1,7 +1,7 @@
 """Reversible deformation: Eldos, Simulated Annealing with Deterministic Decisions."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -9,9 +9,7 @@ from gpuanneal import checks
 from gpuanneal.arrays import Array
 from gpuanneal.kernel import Kernel
 from gpuanneal.schedules.base import Schedule
-
-if TYPE_CHECKING:
-    from gpuanneal.problems import Problem
+from gpuanneal.spaces import ProblemLike
 
 # How far each chain's data is back to the real, from 0 to 1, now and before the last reform;
 # and its failed trials since an undoing and since a reform.
@@ -42,7 +40,7 @@ class RDA(Schedule):
     def _retries(self) -> int:
         return 1
 
-    def for_problem(self, problem: "Problem", length: int) -> Schedule:
+    def for_problem(self, problem: ProblemLike, length: int) -> Schedule:
         if not hasattr(problem, "deformed_cost"):
             raise ValueError(
                 f"schedule {type(self).__name__} needs a problem with a deformed_cost, such as "

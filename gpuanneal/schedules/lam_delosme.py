@@ -1,9 +1,6 @@
 """The λ-schedule: Table 1 of Lam and Delosme 1988, An Efficient Simulated Annealing Schedule."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,10 +10,7 @@ from gpuanneal.kernel import Kernel
 from gpuanneal.schedules import windows
 from gpuanneal.schedules.base import COLDEST, HOTTEST, Schedule
 from gpuanneal.schedules.windows import COUNT, MEAN, SQUARES
-from gpuanneal.spaces import Permutation
-
-if TYPE_CHECKING:
-    from gpuanneal.problems import Problem
+from gpuanneal.spaces import Permutation, ProblemLike
 
 # After the walk, the three tallies hold a window's acceptances, costs and squared errors.
 _COLDNESS, _PACE, _FLOOR, _LAST_SUM, _STILL, _FITS = range(windows.SLOTS, windows.SLOTS + 6)
@@ -53,7 +47,7 @@ class LamDelosme(windows.Windowed):
         checks.integer("window", self.window, 2)
         checks.integer("frozen_after", self.frozen_after, 1)
 
-    def for_problem(self, problem: Problem, length: int) -> Schedule:
+    def for_problem(self, problem: ProblemLike, length: int) -> Schedule:
         # The paper's equation 3, for a specific heat in proportion to the number of variables.
         factor = 6 if isinstance(problem.space, Permutation) else 1
         guess = factor * (4 + problem.space.size) ** 1.5 / max(1, length)

@@ -1,11 +1,8 @@
 """The two adaptive schedules that Lam and Delosme 1988 measure theirs against."""
 
-from __future__ import annotations
-
 import math
 from abc import abstractmethod
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,9 +11,7 @@ from gpuanneal.arrays import Array
 from gpuanneal.kernel import Kernel
 from gpuanneal.schedules import windows
 from gpuanneal.schedules.base import COLDEST, HOTTEST, Schedule
-
-if TYPE_CHECKING:
-    from gpuanneal.problems import Problem
+from gpuanneal.spaces import ProblemLike
 
 _TEMPERATURE = windows.SLOTS
 
@@ -41,7 +36,7 @@ class SpreadCooling(windows.Windowed):
     @abstractmethod
     def _pace(self) -> float: ...
 
-    def for_problem(self, problem: Problem, length: int) -> Schedule:
+    def for_problem(self, problem: ProblemLike, length: int) -> Schedule:
         held = self.steps_per_temperature or max(100, 20 * problem.space.size)
         return replace(self, steps_per_temperature=held)
 

@@ -1,7 +1,6 @@
 """Acceptance rules that draw no random threshold."""
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,9 +9,7 @@ from gpuanneal.arrays import Array
 from gpuanneal.kernel import Kernel
 from gpuanneal.schedules.base import Estimate, Schedule, temperature
 from gpuanneal.schedules.cooling import ExponentialMultiplicative
-
-if TYPE_CHECKING:
-    from gpuanneal.problems import Problem
+from gpuanneal.spaces import ProblemLike
 
 _HEADER = "schedules/thresholds.cuh"
 _UNSET = 1e300
@@ -75,7 +72,7 @@ class OldBachelor(Rule):
         if self.patience is not None:
             checks.integer("patience", self.patience, 1, 2**24)
 
-    def for_problem(self, problem: "Problem", length: int) -> Schedule:
+    def for_problem(self, problem: ProblemLike, length: int) -> Schedule:
         return replace(self, patience=self.patience or min(2**24, max(8, problem.space.size)))
 
     def completed(self, estimate: Estimate) -> Schedule:
@@ -124,7 +121,7 @@ class GreatDeluge(Rule):
         if self.goal is not None and self.rain is not None:
             raise ValueError("goal and rain each fix the level's fall: give only one")
 
-    def for_problem(self, problem: "Problem", length: int) -> Schedule:
+    def for_problem(self, problem: ProblemLike, length: int) -> Schedule:
         if self.goal is not None or self.rain is not None:
             return self
         return replace(self, rain=min(1.0, 6 * (4 + problem.space.size) / max(1, length)))

@@ -17,11 +17,11 @@ from gpuanneal.driver.plan import (
 )
 from gpuanneal.driver.progress import Progress
 from gpuanneal.driver.watch import Watch
-from gpuanneal.moves import Move
 from gpuanneal.problems import Problem
 from gpuanneal.result import Result, result_of
 from gpuanneal.solving.brief import Brief
 from gpuanneal.solving.search import Search
+from gpuanneal.space_moves import Move
 from gpuanneal.storage.checkpoint import Checkpoint
 
 DEFAULT_SECONDS = 5.0
@@ -82,7 +82,7 @@ def solve(
     call |= {"initial": initial, "target": target, "patience": patience}
     call["time_limit"] = time_limit if steps is None else None
     stored = Checkpoint(checkpoint, checkpoint_interval, problem, seed, call)
-    tuning = problem.tuning() if move is None else replace(problem.tuning(), move=move)
+    tuning = problem.solve_hints() if move is None else replace(problem.solve_hints(), move=move)
     # A move of the user's choice may keep chains to a part of the space.
     brief = Brief(problem, tuning, stored.seed, initial, steps, chains, island, move is None)
     with open_engine(problem, tuning.move, backend, threads, devices, client) as engine:

@@ -7,7 +7,7 @@ from gpuanneal.arrays import Array
 from gpuanneal.cooperation import PopulationAnnealing
 from gpuanneal.driver.plan import Plan
 from gpuanneal.problems import Problem
-from gpuanneal.problems.tuning import Tuning
+from gpuanneal.problems.hints import SolveHints
 from gpuanneal.schedules import Constant
 
 CHAINS_FOR_STEPS = 64
@@ -16,7 +16,7 @@ CHAINS_FOR_STEPS = 64
 @dataclass(frozen=True)
 class Brief:
     problem: Problem
-    tuning: Tuning
+    tuning: SolveHints
     seed: int
     initial: Array | None
     steps: int | None

@@ -8,11 +8,11 @@ from gpuanneal.arrays import Array
 from gpuanneal.driver import estimate
 from gpuanneal.driver.snapshot import Outcome
 from gpuanneal.problems import Problem
-from gpuanneal.problems.tuning import Tuning
+from gpuanneal.problems.hints import SolveHints
 from gpuanneal.spaces import Reals
 
 
-def cooling(problem: Problem, tuning: Tuning, span: tuple[float, float], stages: int) -> Array:
+def cooling(problem: Problem, tuning: SolveHints, span: tuple[float, float], stages: int) -> Array:
     """Falls through the span, then quenches what still stirs."""
     start, end = span
     # A real variable gains one digit for every two that the temperature loses.
@@ -25,7 +25,7 @@ def cooling(problem: Problem, tuning: Tuning, span: tuple[float, float], stages:
     return np.concatenate([start * main, end * np.geomspace(1, fall, quench + 1)[1:]])
 
 
-def first_span(probe: estimate.Probe, tuning: Tuning, samples: int) -> tuple[float, float]:
+def first_span(probe: estimate.Probe, tuning: SolveHints, samples: int) -> tuple[float, float]:
     """From moves between random states."""
     if isinstance(tuning.span, tuple):
         return _within_range(tuning.span)
@@ -36,7 +36,7 @@ def first_span(probe: estimate.Probe, tuning: Tuning, samples: int) -> tuple[flo
 
 
 def refined_span(
-    probe: estimate.Probe, tuning: Tuning, samples: int, pilot: Outcome
+    probe: estimate.Probe, tuning: SolveHints, samples: int, pilot: Outcome
 ) -> tuple[float, float] | None:
     """From the rises around good states, which are what a chain must climb."""
     good_states = pilot.states[np.argsort(pilot.costs, kind="stable")[:16]]

@@ -8,8 +8,8 @@ from scipy import stats
 
 import gpuanneal as ga
 from gpuanneal import moves
-from gpuanneal.moves.base import Proposals
 from gpuanneal.rng import Streams
+from gpuanneal.space_moves.base import Proposals
 
 
 def proposed(space, state, move, count=30_000):

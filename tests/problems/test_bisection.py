@@ -4,7 +4,7 @@ import pytest
 
 import gpuanneal as ga
 from gpuanneal.problems import Bisection
-from gpuanneal.problems.coarsening import coarsen
+from gpuanneal.problems.partitioning.coarsening import coarsen
 
 
 @pytest.mark.parametrize("size", [21, 22])
@@ -59,16 +59,16 @@ def test_coarsening_keeps_every_cut_and_gives_balanced_starts(graph):
         measures.add((sides @ level.links @ (1 - sides), sides @ level.masses))
         sides = sides[level.holders]
     assert measures == {(nx.cut_size(graph, np.flatnonzero(sides)), sides.sum())}
-    starts = problem.tuning().searched(0.2, 1)
+    starts = problem.solve_hints().searched(0.2, 1)
     assert problem.admits(starts).all()
-    assert np.array_equal(starts, problem.tuning().searched(0.2, 1))
+    assert np.array_equal(starts, problem.solve_hints().searched(0.2, 1))
 
 
 def test_no_coarsening_where_it_cannot_pay():
     path = dict.fromkeys(nx.path_graph(999).edges, 1)
-    assert Bisection(path).tuning().searched(0.01, 1) is None
-    assert Bisection(path | {(0, 1): -1}).tuning().searched(9, 1) is None
-    assert Bisection.random(2000, 10, seed=1).tuning().searched(9, 1) is None
+    assert Bisection(path).solve_hints().searched(0.01, 1) is None
+    assert Bisection(path | {(0, 1): -1}).solve_hints().searched(9, 1) is None
+    assert Bisection.random(2000, 10, seed=1).solve_hints().searched(9, 1) is None
 
 
 def test_generators():

@@ -7,7 +7,7 @@ import pytest
 import gpuanneal as ga
 from gpuanneal import moves
 from gpuanneal.problems import TSP, tsp
-from gpuanneal.problems.metrics import METRICS
+from gpuanneal.problems.tours.metrics import METRICS
 from tests.support import assert_same_run
 
 draw = np.random.default_rng(0)

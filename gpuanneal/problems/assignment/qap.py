@@ -1,0 +1,139 @@
+"""The quadratic assignment problem."""
+
+import functools
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpuanneal import checks, rng
+from gpuanneal.arrays import Array, narrowest_signed
+from gpuanneal.kernel import ProblemKernel, c_type
+from gpuanneal.problems.base import BuiltIn
+from gpuanneal.problems.hints import SolveHints
+from gpuanneal.space_moves import Move, SwapSweep
+from gpuanneal.spaces import Permutation
+
+MOST_PLACES = 2**13
+
+
+class QAP(BuiltIn):
+    """Places facilities for the least Σ flow[i, j] · distance[place of i, place of j].
+
+    A state lists each facility's place. If `distance` is the larger matrix, the empty places
+    follow. Either matrix may be asymmetric or have a diagonal.
+    """
+
+    def __init__(self, flow: ArrayLike, distance: ArrayLike) -> None:
+        flows = checks.square("flow", checks.finite_array("flow", flow))
+        distances = checks.square("distance", checks.finite_array("distance", distance))
+        self.facilities, places = len(flows), len(distances)
+        if not self.facilities <= places <= MOST_PLACES:
+            raise ValueError(
+                f"distance must cover from {self.facilities} places, one for each facility, "
+                f"to {MOST_PLACES}, but covers {places}"
+            )
+        whole = flows.dtype.kind == distances.dtype.kind == "i"
+        kind = np.int64 if whole else np.float64
+        self._flows, self._distances = flows.astype(kind), distances.astype(kind)
+        sizes, reach = np.abs(flows, dtype=np.float64), np.abs(distances, dtype=np.float64).max()
+        with np.errstate(over="ignore"):
+            # The most that the sums for one swap can reach, which covers the entries themselves.
+            busiest = (sizes.sum(axis=0) + sizes.sum(axis=1)).max()
+            self._swap_bound = float(8 * max(1, busiest) * max(1, reach))
+            bound = max(float(sizes.sum() * reach), self._swap_bound / 2)
+        super().__init__(Permutation(places), bound, whole=whole, what="flow and distance")
+        self.space.storage = np.dtype(np.int16)
+        if flows.min() >= 0 and distances.min() >= 0:
+            self.floor = 0
+
+    def definition(self) -> Any:
+        return self._flows, self._distances
+
+    def price(self, states: Array) -> Array:
+        places = states[:, : self.facilities]
+        products = self._distances[places[:, :, None], places[:, None, :]] * self._flows
+        return np.asarray(np.ascontiguousarray(products).reshape(len(states), -1).sum(axis=1))
+
+    def pricing_width(self) -> int:
+        return self.facilities**2
+
+    def solution(self, state: Array) -> list[Any]:
+        return super().solution(state[: self.facilities])
+
+    def kernel(self, move: Move, *, keeps_best: bool) -> ProblemKernel:
+        return self._kernel
+
+    @functools.cached_property
+    def _kernel(self) -> ProblemKernel:
+        size, cost = self.space.size, self.cost_type
+        flows, distances = np.pad(self._flows, (0, size - self.facilities)), self._distances
+        sides = _sides(flows, distances)
+        entry = total = cell = cost
+        if whole := cost.kind == "i":
+            largest = max(int(np.abs(side).max()) for matrix in sides for side in matrix)
+            entry = narrowest_signed(-(2**15), 2 * largest)
+            total = narrowest_signed(-(2**31), int(self._swap_bound))
+            heaviest = np.abs(np.hstack(sides[0])).sum(axis=1).max().item()
+            short = heaviest * max(np.abs(side).max().item() for side in sides[1]) < 2**15
+            cell = entry if short else total
+        line = 64 // entry.itemsize
+        padded, count = -(-size // line) * line, len(sides[0])
+        flow_rows, distance_rows = (
+            np.hstack([np.pad(side, ((0, 0), (0, padded - size))) for side in matrix]).astype(entry)
+            for matrix in sides
+        )
+        # A table of real numbers would drift.
+        table = (line + size * padded * cell.itemsize // entry.itemsize) * whole
+        types = ", ".join(c_type(dtype) for dtype in (entry, total, cell, cost))
+        return ProblemKernel(
+            "problems/assignment/qap.cuh",
+            f"Qap<{types}, {padded}, {count}, {str(whole).lower()}>",
+            {
+                "size": np.int32(size),
+                "break_even": np.int32(size),
+                "full_credit": np.int32(4 * size**2),
+                "flows": flow_rows,
+                "distances": distance_rows,
+                "plain_flows": flows.astype(cost),
+                "plain_distances": distances.astype(cost),
+                "flow_bends": _bends(flows).astype(cost),
+                "distance_bends": _bends(distances).astype(cost),
+            },
+            entry,
+            size * count * padded + table,
+            lanes=32 if size <= 32 else 8,
+        )
+
+    def solve_hints(self) -> SolveHints:
+        size = self.space.size
+        changes = self._swap_changes(rng.Streams.seeded(0, range(1)).shuffles(size)[0])
+        unit = np.abs(changes).max()
+        spread = unit * float((changes / unit).std()) if unit else 1.0
+        return SolveHints(
+            SwapSweep(self.facilities),
+            1000 * size * self.facilities,
+            acceptance=(0.3, 0.001),
+            # Above this, no instance has begun to freeze.
+            hottest=0.19 * spread,
+            changes=self._swap_changes,
+        )
+
+    def _swap_changes(self, state: Array) -> Array:
+        flows = np.pad(self._flows, (0, self.space.size - self.facilities)).astype(np.float64)
+        placed = self._distances[np.ix_(state, state)].astype(np.float64)
+        table = flows @ placed.T + flows.T @ placed
+        return np.asarray(_bends(flows) * _bends(placed) - _bends(table))[: self.facilities].ravel()
+
+
+def _sides(flows: Array, distances: Array) -> tuple[list[Array], list[Array]]:
+    """Where one matrix is symmetric, the other's two sides can be added beforehand."""
+    if np.array_equal(distances, distances.T):
+        return [flows + flows.T], [distances]
+    if np.array_equal(flows, flows.T):
+        return [flows], [distances + distances.T]
+    return [flows, flows.T], [distances, distances.T]
+
+
+def _bends(matrix: Array) -> Array:
+    return np.asarray(matrix.diagonal()[:, None] + matrix.diagonal() - (matrix + matrix.T))

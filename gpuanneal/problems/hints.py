@@ -1,0 +1,67 @@
+"""What a problem tells `solve` about itself."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from gpuanneal.arrays import Array
+from gpuanneal.space_moves import (
+    AdaptiveGaussianStep,
+    BitExchange,
+    BitFlip,
+    BlockMove,
+    IntegerStep,
+    Mixture,
+    Move,
+    RandomValue,
+    Reversal,
+    ScaleFreeStep,
+    Swap,
+)
+from gpuanneal.spaces import Bits, Integers, Permutation, Space
+
+
+@dataclass(frozen=True)
+class SolveHints:
+    """How to search a problem. `solve` measures whatever is not said here."""
+
+    move: Move
+    # Steps for one chain, past which more chains do more good than longer ones.
+    depth: float
+    # The share of uphill moves from a good state that pass at the start and at the end.
+    acceptance: tuple[float, float] = (0.15, 0.001)
+    # A bound on that start, and all the changes from a state, where they are cheaper than a sample.
+    hottest: float = math.inf
+    changes: Callable[[Array], Array] | None = None
+    # In place of that, the start and end themselves, or how they follow from a good state.
+    span: tuple[float, float] | Callable[[Array], tuple[float, float]] | None = None
+    # Temperatures fall evenly in their power of this: 0 is geometric, 1 is linear.
+    power: float = 0.0
+    # Better starts than random ones, from a count of chains and a seed. They are used in turn.
+    starts: Callable[[int, int], Array] | None = None
+    # Better ones still, from a round's seconds and a seed; None where they would take too long.
+    searched: Callable[[float, int], Array | None] | None = None
+
+
+def hints_for(space: Space) -> SolveHints:
+    """For a cost of which nothing is known."""
+    size = space.size
+    if isinstance(space, Bits):
+        return SolveHints(BitFlip() if space.ones is None else BitExchange(), 300 * size)
+    if isinstance(space, Integers):
+        widest = int(space.counts.max())
+        # Few enough sizes of step to compile quickly, spread over the widest range.
+        count = min(4, widest.bit_length() // 3)
+        radii = [round(widest ** (power / count)) for power in range(count)]
+        steps: dict[Move, float] = {IntegerStep(radius): 1 / len(radii) for radius in radii}
+        move = Mixture({RandomValue(): 2, **steps}) if radii else RandomValue()
+        return SolveHints(move, 200 * size * min(widest, 100))
+    if isinstance(space, Permutation):
+        weights: dict[Move, float] = {
+            Swap(): 2.0,
+            Reversal(): 2.0,
+            BlockMove(3): 1.0,
+        }
+        return SolveHints(Mixture(weights), 50 * size**2, acceptance=(0.05, 0.0002))
+    jumps = {AdaptiveGaussianStep(): 3.0, ScaleFreeStep(): 3.0}
+    return SolveHints(Mixture(jumps), 2000 * size)

@@ -1,0 +1,245 @@
+"""Hard rectangular blocks in the least bounding area."""
+
+import math
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpuanneal import checks, rng
+from gpuanneal.arrays import Array
+from gpuanneal.kernel import ProblemKernel, c_type
+from gpuanneal.problems import deforming
+from gpuanneal.problems.base import BuiltIn
+from gpuanneal.problems.hints import SolveHints
+from gpuanneal.problems.packing import skyline
+from gpuanneal.problems.packing.grid import Grid
+from gpuanneal.space_moves import Move, Swap
+from gpuanneal.spaces import Permutation
+
+MOST_BLOCKS = 20_000
+# Units of length that all blocks in a row may take, so that areas fit 64 bits.
+_MOST_UNITS = 2**28
+_UNLIMITED = 2**30
+
+
+class Floorplan(BuiltIn):
+    """Places blocks without overlap so that the box around them has the least area.
+
+    A state is a packing order; `solution(state)` gives each block's name, position and size.
+
+    Args:
+        sizes: A width and a height for each block.
+        names: The blocks' names. The default is their numbers.
+        rotation: Whether a block may be turned by a right angle.
+        aspect: The most that the box's longer side may be, as a multiple of the shorter.
+        outline: A width and a height that the box must not pass.
+    """
+
+    drifts = complete = False
+
+    def __init__(
+        self,
+        sizes: ArrayLike,
+        *,
+        names: Sequence[Hashable] | None = None,
+        rotation: bool = True,
+        aspect: float | None = None,
+        outline: tuple[float, float] | None = None,
+    ) -> None:
+        self.sizes = checks.finite_array("sizes", sizes, 2)
+        count = len(self.sizes)
+        if self.sizes.shape[1] != 2 or not 0 < count <= MOST_BLOCKS:
+            raise ValueError(
+                f"sizes must hold a width and a height for each of 1 to {MOST_BLOCKS} blocks, "
+                f"not shape {self.sizes.shape}"
+            )
+        self.block_names = checks.names(names, count) or tuple(range(count))
+        self._refuse((self.sizes <= 0).any(axis=1), "but both must be above 0")
+        self.rotation = checks.instance("rotation", rotation, bool, "True or False")
+        self.aspect = None if aspect is None else checks.number("aspect", aspect)
+        if self.aspect is not None and self.aspect < 1:
+            raise ValueError(
+                f"aspect is the longer side over the shorter: at least 1, not {aspect}"
+            )
+        self._measure()
+        self._confine(outline)
+        span = count * self._largest
+        self._penalty = min(2 * span**2, math.prod(self._most)) + 1
+        bound = (self._penalty + 4 * span**2) * self._unit**2
+        self._whole = self.sizes.dtype.kind == "i" and self._grid.exact and bound < 2**61
+        super().__init__(Permutation(len(self._shapes) + 2), 2**30, whole=self._whole, what="sizes")
+        self.space.storage = np.promote_types(self.space.storage, np.int16)
+        self.effort = 64 + count + count**2 // 64
+        if self._grid.exact:
+            self.floor = self._priced(np.array(self._area)).item()
+
+    def _refuse(self, bad: ArrayLike, complaint: str) -> None:
+        for block in np.flatnonzero(bad)[:1]:
+            width, height = self.sizes[block]
+            raise ValueError(
+                f"block {self.block_names[block]!r} is {width} by {height}, {complaint}"
+            )
+
+    def _measure(self) -> None:
+        """Turns lengths into small whole numbers."""
+        sizes, self._unit = self.sizes, 1
+        if sizes.dtype.kind == "i":
+            self._unit = min(int(np.gcd.reduce(sizes.ravel())), 2**30)
+            self._unit = self._unit if not (sizes % self._unit).any() else 1
+        sizes = sizes / self._unit
+        self._grid = Grid.fitting(sizes, len(sizes) * float(sizes.max()), _MOST_UNITS, "the sizes")
+        sides = self._grid.above(sizes)
+        self._shapes = np.concatenate([sides, sides[:, ::-1]]) if self.rotation else sides
+        self._largest, self._area = int(sides.max()), int(sides.prod(axis=1).sum())
+
+    def _confine(self, outline: Any) -> None:
+        self.outline, self._most = None, [_UNLIMITED, _UNLIMITED]
+        if outline is not None:
+            given = checks.finite_array("outline", outline)
+            if given.shape != (2,) or (given <= 0).any():
+                raise ValueError(f"outline must be a width and a height above 0, not {outline!r}")
+            self.outline, most = tuple(given.tolist()), _UNLIMITED / self._grid.fineness
+            self._most = [self._grid.below(min(side / self._unit, most)) for side in self.outline]
+        fits = (self._shapes <= self._most).all(axis=1).reshape(-1, len(self.sizes))
+        self._refuse(~fits.any(axis=0), f"which does not fit the outline {self.outline}")
+        if self._area > math.prod(self._most):
+            area = self.sizes.prod(axis=1, dtype=float).sum()
+            raise ValueError(f"the outline {self.outline} cannot hold blocks of area {area:.15g}")
+        widths = self._shapes[:, 0].reshape(fits.shape)
+        self._least_strip = int(np.where(fits, widths, _UNLIMITED).min(axis=0).max())
+
+    def _packed(self, state: Array, shapes: Array, least: int) -> list[skyline.Placed]:
+        """The entries before the marker add up to the strip's width. The queue starts after it.
+
+        The last entry is a switch. If it comes before the marker, the queue is strict.
+        """
+        switch = int(state.argmax())
+        state = np.delete(state, switch)
+        marker = int(state.argmax())
+        strip = max(least, min(int(shapes[state[:marker], 0].sum()), self._most[0]))
+        entries = np.roll(state, -marker)[1:]
+        rows = np.column_stack([entries % len(self.sizes), shapes[entries]]).tolist()
+        return skyline.pack(
+            [skyline.Rectangle(*row) for row in rows], strip, strict=switch <= marker
+        )
+
+    def _box(self, state: Array, shapes: Array, least: int) -> tuple[int, int]:
+        placed = self._packed(state, shapes, least)
+        return max(p.x + p.width for p in placed), max(p.y + p.height for p in placed)
+
+    def _judged(self, width: int, height: int) -> int:
+        """A box that breaks a limit costs more than any that keeps it."""
+        longer, shorter = float(max(width, height)), min(width, height)
+        if width > self._most[0] or height > self._most[1]:
+            return self._penalty + self._most[0] * height
+        if self.aspect is not None and longer > self.aspect * shorter:
+            return self._penalty + int(longer * longer / self.aspect)
+        return width * height
+
+    def _priced(self, areas: Array) -> Array:
+        if self._whole:
+            return np.asarray(areas * self._unit**2)
+        return np.asarray(areas * float(self._unit**2) / self._grid.fineness**2)
+
+    def _length(self, units: int) -> float:
+        return units * self._unit if self._whole else units * self._unit / self._grid.fineness
+
+    def definition(self) -> Any:
+        return self.sizes, self.rotation, self.aspect, self.outline
+
+    def price(self, states: Array) -> Array:
+        boxes = (self._box(state, self._shapes, self._least_strip) for state in states)
+        return self._priced(np.array([self._judged(*box) for box in boxes], np.int64))
+
+    def deformed_cost(self, states: Array, reformed: Array) -> Array:
+        """Every block starts as a square with the longest side of any."""
+        depths, areas = deforming.depths(self._shapes, self._largest), []
+        for state, share in zip(states, reformed, strict=True):
+            grown = (deforming.shrunk(depths, share) * self._largest + 2**19) // deforming.WHOLE
+            shapes = grown.clip(self._shapes, self._largest)
+            least = int(shapes[:, 0].reshape(-1, len(self.sizes)).min(axis=0).max())
+            areas.append(self._judged(*self._box(state, shapes, least)))
+        return np.array(areas, np.int64)
+
+    def solution(self, state: Array) -> list[Any]:
+        """For each block: `name`, `x` and `y` of its lower left corner, `width` and `height`."""
+        plan = []
+        for block, x, y, *shape in sorted(
+            self._packed(self._one(state), self._shapes, self._least_strip)
+        ):
+            turned = shape != self._shapes[block].tolist()
+            width, height = self.sizes[block, :: -1 if turned else 1].tolist()
+            place = {"x": self._length(x), "y": self._length(y), "width": width, "height": height}
+            plan.append({"name": self.block_names[block], **place})
+        return plan
+
+    def _one(self, state: ArrayLike) -> Array:
+        return np.asarray(self.space.checked("state", state)[0])
+
+    def dead_space(self, state: ArrayLike) -> float:
+        """The share of the bounding box that no block covers."""
+        return 1 - self._area / math.prod(
+            self._box(self._one(state), self._shapes, self._least_strip)
+        )
+
+    def remarks(self, state: Array) -> dict[str, Any]:
+        width, height = map(self._length, self._box(state, self._shapes, self._least_strip))
+        return {"width": width, "height": height, "dead_space": round(self.dead_space(state), 6)}
+
+    def complaint(self, state: Array, cost: float) -> str | None:
+        if cost < self._priced(np.array(self._penalty)):
+            return None
+        box, limits = self.remarks(state), {"outline": self.outline, "aspect": self.aspect}
+        asked = " and ".join(f"the {name} {limit}" for name, limit in limits.items() if limit)
+        return f"no plan was found within {asked}: the nearest is {box['width']} by {box['height']}"
+
+    def kernel(self, move: Move, *, keeps_best: bool) -> ProblemKernel:
+        entries = len(self._shapes)
+        padded = -(-max(entries, len(self.sizes) + 3) // 32) * 32
+        counts = {"blocks": len(self.sizes), "entries": entries, "padded": padded}
+        counts |= {"least_strip": self._least_strip, "largest": self._largest}
+        counts |= {"most_width": self._most[0], "most_height": self._most[1]}
+        fields = {
+            **{name: np.int32(count) for name, count in counts.items()},
+            "block_area": np.int64(self._area),
+            "penalty": np.int64(self._penalty),
+            "multiplier": np.int64(self._unit**2),
+            "aspect": np.float64(self.aspect or 0),
+            "divisor": np.float64(self._grid.fineness**2),
+            "widths": self._shapes[:, 0].astype(np.int32),
+            "heights": self._shapes[:, 1].astype(np.int32),
+        }
+        side = "i16" if self._largest < 2**15 - 2 and padded <= 2**12 else "i32"
+        name = f"Floorplan<{c_type(self.cost_type)}, {side}, {str(bool(self.aspect)).lower()}>"
+        return ProblemKernel(
+            "problems/packing/floorplan.cuh", name, fields, np.dtype(np.int32), 0, 6 * padded
+        )
+
+    def solve_hints(self) -> SolveHints:
+        count = len(self.sizes)
+        mean = self._priced(np.array(self._area)).item() / count
+        span = 0.04 * mean, 0.006 * mean
+        return SolveHints(Swap(), 200 * count, span=span, starts=self._first_orders)
+
+    def _first_orders(self, chains: int, seed: int) -> Array:
+        """Large blocks first, give or take, in strips of several widths."""
+        entries = len(self._shapes)
+        keys = rng.splitmix(seed, np.arange(1, chains + 1))
+        chance = rng.splitmix(keys[:, None], np.arange(1, entries + 2)) / 2.0**64
+        weights = self._shapes.prod(axis=1) * (1 + 2 * chance[:, 1:])
+        orders = np.argsort(-weights, axis=1, kind="stable")
+        # Narrow strips waste least, as far as the limits allow them.
+        root, aspect = math.sqrt(self._area), self.aspect or 1e18
+        widest = min(self._most[0], 1.05 * root * math.sqrt(aspect))
+        narrowest = max(
+            0.15 * root, 1.05 * root / math.sqrt(aspect), 1.08 * self._area / self._most[1]
+        )
+        strips = np.minimum(narrowest * (1 + 2 * chance[:, 0]), widest)
+        spans = self._shapes[orders[:, ::-1], 0].cumsum(axis=1)
+        before = np.minimum((spans < strips[:, None]).sum(axis=1) + 1, entries)
+        rings = np.column_stack([np.full(chains, entries), orders])
+        places = (np.arange(entries + 1) - before[:, None]) % (entries + 1)
+        switches = np.full(chains, entries + 1)
+        return np.column_stack([np.take_along_axis(rings, places, 1), switches])

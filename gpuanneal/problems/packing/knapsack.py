@@ -1,0 +1,159 @@
+"""The 0/1 knapsack problem."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpuanneal import checks, rng
+from gpuanneal.arrays import Array
+from gpuanneal.kernel import ProblemKernel, c_type
+from gpuanneal.problems import deforming
+from gpuanneal.problems.hints import SolveHints
+from gpuanneal.problems.packing.grid import Grid
+from gpuanneal.problems.relaxed import Relaxed
+from gpuanneal.space_moves import Move, Sweep
+from gpuanneal.spaces import Bits
+
+# The fee for weight is this much over the relaxation's above the capacity, and under it below.
+_KINK = 0.1
+_TOSS_UPS = 30
+
+
+class Knapsack(Relaxed):
+    """Picks items of the most value that weigh no more than `capacity`. The objective is the value.
+
+    Chains may pass through loads that are too heavy, but every answer fits.
+    """
+
+    maximize = True
+    drifts = False
+    requirement = "the items must not weigh more than the capacity"
+
+    def __init__(
+        self,
+        values: ArrayLike,
+        weights: ArrayLike,
+        capacity: float,
+        *,
+        names: Sequence[Hashable] | None = None,
+    ) -> None:
+        self.values = checks.finite_array("values", values, 1)
+        self.weights = checks.finite_array("weights", weights, 1)
+        if len(self.values) != len(self.weights):
+            raise ValueError(
+                f"there are {len(self.values)} values, but {len(self.weights)} weights"
+            )
+        checks.entries("weights", self.weights, self.weights < 0, "but must not be negative")
+        self.capacity = checks.number("capacity", capacity)
+        if self.capacity < 0:
+            raise ValueError(f"capacity must not be negative, not {capacity}")
+        with np.errstate(over="ignore"):
+            worth, heft = (float(np.abs(a, dtype=float).sum()) for a in (self.values, self.weights))
+        self._money = Grid.fitting(self.values, worth, 2.0**51, "the values")
+        self._scales = Grid.fitting(self.weights, heft, 2.0**52, "the weights")
+        super().__init__(Bits(len(self.values)), worth, whole=False, what="the values")
+        self._labels = self.names = checks.names(names, self.space.size)
+        self._values, self._weights = (
+            self._money.above(self.values),
+            self._scales.above(self.weights),
+        )
+        self._capacity = min(
+            self._scales.below(min(self.capacity, 2 * heft)), int(self._weights.sum())
+        )
+        self._relax()
+        # Every load's value must be exact, and that of a good load must leave room for fractions.
+        if self.values.dtype.kind == "i" and worth < 2**24 and (self.floor or 0) > -(2**18):
+            self.cost_type = np.dtype(np.float32)
+
+    def _relax(self) -> None:
+        """Prices weight as the linear relaxation does, which also bounds the value."""
+        values, weights = self._values, self._weights
+        useful = np.flatnonzero((values > 0) & (weights <= self._capacity))
+        rates = values[useful] / np.maximum(weights[useful], 1e-9)
+        self._by_rate = order = useful[np.argsort(-rates, kind="stable")]
+        fitting = int(np.searchsorted(weights[order].cumsum(), self._capacity, side="right"))
+        bound, self._rate = int(values[order[:fitting]].sum()), 0.0
+        if fitting < len(order):
+            value, weight = int(values[order[fitting]]), int(weights[order[fitting]])
+            bound += (self._capacity - int(weights[order[:fitting]].sum())) * value // weight
+            self._rate = value / weight
+        self.floor = -self._in_money(np.array(bound)).item()
+        # An item that could never fit must not pay for its excess.
+        oversized = weights > self._capacity
+        self._lures = np.where(oversized, np.minimum(values, 0), values)
+        self._slopes = self._rate * (1 + _KINK) or 1.0, self._rate * (1 - _KINK)
+
+    def _in_money(self, units: Array) -> Array:
+        return units if self.values.dtype.kind == "i" else np.asarray(units / self._money.fineness)
+
+    def definition(self) -> Any:
+        return self.values, self.weights, self.capacity
+
+    def admits(self, states: Array) -> Array:
+        return np.asarray(states @ self._weights <= self._capacity)
+
+    def price(self, states: Array) -> Array:
+        """A load that is too heavy costs more than any that fits."""
+        penalty = 2 * int(np.abs(self._values).sum()) + 1
+        return self._in_money(~self.admits(states) * penalty - states @ self._values)
+
+    def energy(self, states: Array) -> Array:
+        real = self.cost_type.type
+        excess = (states @ self._weights - self._capacity).astype(real)
+        fee = excess * np.where(excess > 0, *map(real, self._slopes))
+        return np.asarray((fee - (states @ self._lures).astype(real)) / real(self._money.fineness))
+
+    def deformed_cost(self, states: Array, reformed: Array) -> Array:
+        """Every item starts as valuable as the most valuable. Excess weight outweighs them all."""
+        values = deforming.shrunk(self._depths(), reformed[:, None])
+        excess = np.maximum(states @ self._weights - self._capacity, 0)
+        return np.asarray(np.where(excess > 0, excess, -(states * values).sum(axis=1)))
+
+    def _depths(self) -> Array:
+        return deforming.depths(self._values, self._values.max(initial=1))
+
+    def draw(self, streams: rng.Streams) -> Array:
+        return self._filled(streams.shuffles(self.space.size))
+
+    def _filled(self, orders: Array) -> Array:
+        """Takes items in order until one does not fit."""
+        weights = self._weights[orders]
+        taken = weights <= self._capacity
+        taken &= (weights * taken).cumsum(axis=1) <= self._capacity
+        states = np.zeros((len(orders), self.space.size), np.int8)
+        np.put_along_axis(states, orders, taken, axis=1)
+        return states
+
+    def remarks(self, state: Array) -> dict[str, Any]:
+        units = int(state @ self._weights)
+        weight = units if self.weights.dtype.kind == "i" else units / self._scales.fineness
+        return {"weight": weight, "capacity": self.capacity}
+
+    def kernel(self, move: Move, *, keeps_best: bool) -> ProblemKernel:
+        real, name = self.cost_type.type, f"Knapsack<{c_type(self.cost_type)}>"
+        fields = {
+            "size": np.int32(self.space.size),
+            "capacity": np.int64(self._capacity),
+            "fineness": real(self._money.fineness),
+            "slope_over": real(self._slopes[0]),
+            "slope_under": real(self._slopes[1]),
+            "values": self._lures,
+            "weights": self._weights,
+            "depths": self._depths(),
+        }
+        return ProblemKernel("problems/packing/knapsack.cuh", name, fields, np.dtype(np.int64), 2)
+
+    def solve_hints(self) -> SolveHints:
+        # What the items that are nearest to a toss-up cost to take or leave.
+        doubts = (
+            np.abs(self._lures - self._rate * self._weights) + _KINK * self._rate * self._weights
+        )
+        doubts = np.sort(doubts[doubts > 0])[:_TOSS_UPS]
+        unit = (float(doubts.mean()) if len(doubts) else 1) / self._money.fineness
+        span = unit, unit / 10
+        return SolveHints(Sweep(), 3000 * self.space.size, span=span, starts=self._greedy)
+
+    def _greedy(self, chains: int, seed: int) -> Array:
+        return self._filled(self._by_rate[None])

@@ -1,0 +1,1 @@
+"""Graph bisection, and the move that knows its gains."""

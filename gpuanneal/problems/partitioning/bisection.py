@@ -1,0 +1,162 @@
+"""Graph bisection."""
+
+import functools
+import itertools
+from typing import Any
+
+import numpy as np
+
+from gpuanneal import checks, extras, rng
+from gpuanneal.arrays import Array
+from gpuanneal.kernel import ProblemKernel, c_type
+from gpuanneal.problems.hints import SolveHints
+from gpuanneal.problems.partitioning import graphs, guides
+from gpuanneal.problems.relaxed import Relaxed
+from gpuanneal.problems.terms import graph_edges
+from gpuanneal.space_moves import Move, Sweep
+from gpuanneal.spaces import Bits
+
+_MOST_GROWN, _MOST_COARSENINGS = 64, 16
+# Reckoned and not timed, so that a count of steps gives the same starts on every machine.
+_COARSENING_SECONDS, _COARSENING_SECONDS_PER_ENTRY = 0.04, 1.2e-6
+
+
+class Bisection(Relaxed):
+    """Splits a graph's vertices into sides 0 and 1, equal to within one, for the lightest cut.
+
+    `graph` is as for `MaxCut`. Chains may pass through unequal splits, at a price of `imbalance`
+    times the square of the difference in size, but every answer is balanced. The default is
+    0.02 of the mean weight of an edge.
+    """
+
+    requirement = "the sides must differ by at most one vertex"
+    # Where to draw the vertices, if a generator placed them.
+    drawn_at: Array | None = None
+
+    def __init__(self, graph: Any, *, imbalance: float | None = None) -> None:
+        extras.preload("scipy.sparse.csgraph")
+        self.edges = edges = graph_edges("graph", graph)
+        sizes = np.abs(edges.values, dtype=np.float64)
+        self._total = float(sizes.sum())
+        if not self._total < (2**52 if edges.values.dtype.kind == "i" else 1e250):
+            raise ValueError("the weights are too large for the cut to be exact. Scale them down")
+        super().__init__(Bits(edges.size), self._total, whole=False, what="the weights")
+        self._labels, self._unit = edges.labels, float(sizes.mean()) if len(sizes) else 1.0
+        self.imbalance = 0.02 * self._unit
+        if imbalance is not None:
+            self.imbalance = checks.positive("imbalance", imbalance)
+        # Every cut must be exact, and the least penalty must show beside it.
+        exact = edges.values.dtype.kind == "i" and self._total < 2**24
+        if exact and self._total / 2**23 < self.imbalance < 2**24:
+            self.cost_type = np.dtype(np.float32)
+        if (edges.values >= 0).all():
+            self.floor = 0
+
+    @classmethod
+    def random(cls, n: int, degree: float, seed: int | None = None) -> "Bisection":
+        """On a graph whose every pair is an edge with chance `degree` / (n − 1)."""
+        return cls(graphs.random_graph(n, degree, seed))
+
+    @classmethod
+    def geometric(cls, n: int, degree: float, seed: int | None = None) -> "Bisection":
+        """On random points of the unit square, joined within √(`degree` / nπ)."""
+        edges, points = graphs.geometric_graph(n, degree, seed)
+        problem = cls(edges)
+        problem.drawn_at = points
+        return problem
+
+    @classmethod
+    def hierarchical(cls, levels: int) -> "Bisection":
+        """On 4^`levels` vertices in cycles of four, and cycles of those. The least cut is 2."""
+        return cls(graphs.hierarchical_graph(levels))
+
+    def definition(self) -> Any:
+        return self.edges.rows, self.edges.columns, self.edges.values, self.imbalance
+
+    def _cut(self, states: Array) -> Array:
+        across = states.take(self.edges.rows, axis=1) != states.take(self.edges.columns, axis=1)
+        return np.asarray((across * self.edges.values).sum(axis=1))
+
+    def _lead(self, states: Array) -> Array:
+        return np.asarray(2 * states.sum(axis=1, dtype=np.int64) - self.space.size)
+
+    def admits(self, states: Array) -> Array:
+        return np.asarray(np.abs(self._lead(states)) <= 1)
+
+    def price(self, states: Array) -> Array:
+        """An unbalanced state costs more than any balanced one."""
+        return np.asarray(self._cut(states) + ~self.admits(states) * (int(self._total) + 1))
+
+    def energy(self, states: Array) -> Array:
+        cut, lead = (part(states).astype(self.cost_type) for part in (self._cut, self._lead))
+        return np.asarray(cut + self.cost_type.type(self.imbalance) * (lead * lead))
+
+    def pricing_width(self) -> int:
+        return self.space.size + len(self.edges.values)
+
+    def draw(self, streams: rng.Streams) -> Array:
+        return self._halves(streams.shuffles(self.space.size))
+
+    def _halves(self, orders: Array) -> Array:
+        states = np.zeros(orders.shape, np.int8)
+        np.put_along_axis(states, orders[:, : self.space.size // 2], 1, axis=1)
+        return states
+
+    @functools.cached_property
+    def adjacency(self) -> Any:
+        """A symmetric SciPy matrix of the weights."""
+        from scipy.sparse import csr_matrix
+
+        (starts, neighbours, entries), size = self.edges.adjacency(), self.space.size
+        return csr_matrix((self.edges.values[entries], neighbours, starts), (size, size))
+
+    def gains(self, states: Array) -> Array:
+        """What each vertex's flip would add to the cut."""
+        spins = 2 * states.astype(np.int64) - 1
+        return np.asarray(spins * (self.adjacency @ spins.T).T)
+
+    @property
+    def gain_unit(self) -> float:
+        return self._unit
+
+    def kernel(self, move: Move, *, keeps_best: bool) -> ProblemKernel:
+        small = self.edges.values.dtype.kind == "i" and self._total < 2**29
+        weight = np.dtype(np.int32 if small else np.float64)
+        fields = {
+            "size": np.int32(self.space.size),
+            "imbalance": self.cost_type.type(self.imbalance),
+            "starts": self.adjacency.indptr.astype(np.int64),
+            "neighbours": self.adjacency.indices.astype(np.int32, copy=False),
+            "weights": self.adjacency.data.astype(weight),
+        }
+        name = f"Bisection<{c_type(weight)}, {c_type(self.cost_type)}>"
+        return ProblemKernel(
+            "problems/partitioning/bisection.cuh", name, fields, weight, self.space.size + 2
+        )
+
+    def solve_hints(self) -> SolveHints:
+        strengths = np.sqrt(self.edges.around((self.edges.values / self._unit) ** 2))
+        typical = self._unit * (float(strengths[strengths > 0].mean()) if strengths.any() else 1)
+        span, depth = (0.45 * typical, 0.08 * typical), 10_000 * self.space.size
+        starts, searched = self._grown_halves, self._multilevel_halves
+        return SolveHints(Sweep(), depth, span=span, power=1, starts=starts, searched=searched)
+
+    def _grown_halves(self, chains: int, seed: int) -> Array:
+        """Each holds the vertices around a random one. From noise, a mesh freezes in patches."""
+        count = max(1, min(chains, _MOST_GROWN, 2**22 // self.pricing_width()))
+        return self._halves(guides.grown_orders(self.adjacency, count, seed))
+
+    def _multilevel_halves(self, seconds: float, seed: int) -> Array | None:
+        each = _COARSENING_SECONDS + _COARSENING_SECONDS_PER_ENTRY * self.pricing_width()
+        small = self.space.size <= guides.COARSEST
+        if small or each > seconds / 2 or (self.edges.values < 0).any():
+            return None
+        links = self.adjacency.astype(np.float64)
+        links.data = np.ceil(16 * (links.data / self._unit))
+        links, count = links.astype(np.int64), int(min(_MOST_COARSENINGS, 1 + 0.1 * seconds / each))
+        tries = (guides.multilevel_orders(links, rng.derive(seed, k)) for k in range(count))
+        orders: list[Any] = list(itertools.takewhile(lambda found: found is not None, tries))
+        if not orders:
+            return None
+        states = self._halves(np.concatenate(orders))
+        return states[self._in_blocks(self._cut, states).argsort(kind="stable")]

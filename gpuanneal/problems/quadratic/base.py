@@ -1,0 +1,81 @@
+"""What QUBO, Ising and max-cut have in common."""
+
+import functools
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gpuanneal.arrays import Array
+from gpuanneal.kernel import ProblemKernel
+from gpuanneal.problems.base import BuiltIn
+from gpuanneal.problems.hints import SolveHints
+from gpuanneal.problems.quadratic.layout import QuadraticLayout
+from gpuanneal.problems.terms import Terms
+from gpuanneal.space_moves import Move, Sweep
+from gpuanneal.spaces import Bits
+
+
+class Quadratic(BuiltIn):
+    """offset + Σ linear[i]·x[i] + Σ pairs[i, j]·x[i]·x[j], over bits or spins.
+
+    The diagonal of `terms` is the linear part.
+    """
+
+    def __init__(self, space: Bits, terms: Terms, offset: float) -> None:
+        whole = terms.values.dtype.kind == "i" and offset == round(offset) and abs(offset) < 2**63
+        with np.errstate(over="ignore"):
+            bound = float(np.abs(terms.values, dtype=np.float64).sum()) + abs(offset)
+        super().__init__(space, bound, whole=whole, what="the coefficients")
+        self._labels, self._off = terms.labels, space.off
+        self._offset = int(offset) if whole else float(offset)
+        upper = replace(
+            terms,
+            rows=np.minimum(terms.rows, terms.columns),
+            columns=np.maximum(terms.rows, terms.columns),
+            values=terms.values if whole else terms.values.astype(np.float64),
+        ).summed()
+        diagonal = upper.where(upper.rows == upper.columns)
+        self._linear = np.zeros(space.size, upper.values.dtype)
+        self._linear[diagonal.rows] = diagonal.values
+        self._pairs = upper.where(upper.rows != upper.columns)
+
+    def definition(self) -> Any:
+        return self._linear, self._pairs.rows, self._pairs.columns, self._pairs.values, self._offset
+
+    def price(self, states: Array) -> Array:
+        pairs = self._pairs
+        products = states.take(pairs.rows, axis=1) * states.take(pairs.columns, axis=1)
+        # Row by row, so that a real cost does not depend on the company that its state keeps.
+        linear = (np.ascontiguousarray(states) * self._linear).sum(axis=1)
+        return np.asarray(linear + (products * pairs.values).sum(axis=1) + self._offset)
+
+    def pricing_width(self) -> int:
+        return self.space.size + len(self._pairs.values)
+
+    def default_move(self) -> Move:
+        return Sweep()
+
+    @functools.cached_property
+    def _layout(self) -> QuadraticLayout:
+        return QuadraticLayout(self._linear, self._pairs, self._offset, self._off, self.cost_type)
+
+    def kernel(self, move: Move, *, keeps_best: bool) -> ProblemKernel:
+        return self._layout.kernel(sweeps=isinstance(move, Sweep), keeps_best=keeps_best)
+
+    def spin_form(self) -> tuple[Array, Terms]:
+        """The fields and couplings of the same problem written in spins."""
+        pairs = replace(self._pairs, values=self._pairs.values.astype(np.float64))
+        if self._off == -1:
+            return self._linear.astype(np.float64), pairs
+        fields = self._linear / 2 + pairs.around(pairs.values) / 4
+        return fields, replace(pairs, values=pairs.values / 4)
+
+    def solve_hints(self) -> SolveHints:
+        fields, pairs = self.spin_form()
+        unit = max(np.abs(fields).max(initial=0), np.abs(pairs.values).max(initial=0)) or 1.0
+        strengths = np.sqrt((fields / unit) ** 2 + pairs.around((pairs.values / unit) ** 2))
+        # A spin glass freezes near its typical local field.
+        typical = unit * float(strengths[strengths > 0].mean()) if strengths.any() else 1.0
+        span = 0.7 * typical, 0.1 * typical
+        return SolveHints(Sweep(), 20_000 * self.space.size, span=span, power=1)

@@ -1,0 +1,1 @@
+"""Jobs on a machine, and the move that knows their setups."""

@@ -1,0 +1,143 @@
+"""Single-machine scheduling with sequence-dependent setups (Cicirello 2017)."""
+
+import functools
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpuanneal import checks
+from gpuanneal.arrays import Array, DType, narrowest_signed
+from gpuanneal.kernel import ProblemKernel, c_type
+from gpuanneal.problems.base import BuiltIn
+from gpuanneal.problems.hints import SolveHints
+from gpuanneal.problems.scheduling.guided_block_move import GuidedBlockMove
+from gpuanneal.space_moves import BlockMove, Insertion, Mixture, Move, Swap
+from gpuanneal.spaces import Permutation
+
+MOST_JOBS = 30_000
+
+
+class WeightedTardiness(BuiltIn):
+    """Orders jobs on one machine for the least sum of weight times tardiness.
+
+    `setup_times[i][j]` passes between job i and job j, and `initial_setups[j]` before a first
+    job j. Both default to zero. A state lists the jobs in the order they run.
+    """
+
+    floor = 0
+
+    def __init__(
+        self,
+        process_times: ArrayLike,
+        weights: ArrayLike,
+        due_dates: ArrayLike,
+        setup_times: ArrayLike | None = None,
+        initial_setups: ArrayLike | None = None,
+    ) -> None:
+        jobs = len(checks.finite_array("process_times", process_times, 1))
+        checks.integer("the number of process_times", jobs, 1, MOST_JOBS)
+        self.process_times = _checked("process_times", process_times, (jobs,))
+        self.weights = _checked("weights", weights, (jobs,))
+        self.due_dates = _checked("due_dates", due_dates, (jobs,), signed=True)
+        self.setup_times = _checked("setup_times", setup_times, (jobs, jobs))
+        self.initial_setups = _checked("initial_setups", initial_setups, (jobs,))
+        np.fill_diagonal(self.setup_times, 0)
+
+        setups = np.vstack([self.setup_times, self.initial_setups])
+        whole = np.result_type(setups, self.process_times, self.weights, self.due_dates).kind == "i"
+        makespan = setups.max(axis=0).sum(dtype=float) + self.process_times.sum(dtype=float)
+        horizon = float(makespan) - min(0.0, float(self.due_dates.min()))
+        total_weight = float(self.weights.sum(dtype=float))
+        bound = max(1.0, horizon) * max(1.0, total_weight)
+        super().__init__(Permutation(jobs), bound, whole=whole, what="the times and weights")
+
+        # Folding each job's own time into its setups leaves one look-up for each job.
+        self._durations = setups + self.process_times
+        self._reachable_due_dates = np.minimum(self.due_dates, int(makespan) + 1)
+        granule = 32 if jobs <= 256 else 256
+        self._padded = -(-jobs // granule) * granule
+        self._time_type: DType = np.dtype(np.float64)
+        if whole:
+            largest = max(int(2 * horizon), int(total_weight), 128)
+            self._time_type = narrowest_signed(0, largest if largest < 2**15 else 2 * largest)
+
+    def finish_times(self, states: Array) -> Array:
+        """When the job at each position of each state is complete."""
+        previous = np.roll(states, 1, axis=-1)
+        previous[..., 0] = self.space.size
+        return np.asarray(self._durations[previous, states].cumsum(axis=-1))
+
+    def definition(self) -> Any:
+        return (
+            self.process_times,
+            self.weights,
+            self.due_dates,
+            self.setup_times,
+            self.initial_setups,
+        )
+
+    def price(self, states: Array) -> Array:
+        tardiness = np.maximum(self.finish_times(states) - self._reachable_due_dates[states], 0)
+        return np.asarray((tardiness * self.weights[states]).sum(axis=1))
+
+    def default_move(self) -> Move:
+        return Insertion()
+
+    def solve_hints(self) -> SolveHints:
+        weights: dict[Move, float] = {BlockMove(6): 0.7, BlockMove(4, reach=6): 0.6, Swap(): 1}
+        if self.space.size >= 3 and self.setup_times.any():
+            # Where most jobs can be on time, cheap setups are nearly all that counts.
+            loose = self.due_dates.mean() > 0.6 * self.process_times.sum()
+            weights[GuidedBlockMove(9 if loose else 16)] = 8 if loose else 1
+        return SolveHints(Mixture(weights), 60 * self.space.size**2, span=self._span)
+
+    def _span(self, order: Array) -> tuple[float, float]:
+        """A poor link delays every late job after it, so it costs a setup times their weight."""
+        late_weight = self.weights[order][self.finish_times(order) > self.due_dates[order]].sum()
+        exchange = 0.3 * self.process_times.mean() * self.weights.mean()
+        barrier = float(max(late_weight * self.setup_times.mean(), exchange))
+        return 0.5 * barrier, 0.025 * barrier
+
+    def cheap_successors(self, count: int) -> Array:
+        return self._successors_by_setup[:, :count]
+
+    @functools.cached_property
+    def _successors_by_setup(self) -> Array:
+        setups = np.vstack([self.setup_times, self.initial_setups]).astype(np.float64)
+        np.fill_diagonal(setups, np.inf)
+        return setups.argsort(axis=1, kind="stable")[:, :256].copy()
+
+    def link_sections(self) -> tuple[int, int]:
+        return 4 * self._padded + 4, 5 * self._padded + 6
+
+    def kernel(self, move: Move, *, keeps_best: bool) -> ProblemKernel:
+        time, jobs, padded = self._time_type, self.space.size, self._padded
+        index = time if time.kind == "i" else np.dtype(np.int64)
+        types = ", ".join(map(c_type, (time, index, self.cost_type)))
+        return ProblemKernel(
+            "problems/scheduling/weighted_tardiness.cuh",
+            f"WeightedTardiness<{types}, {padded}>",
+            {
+                "size": np.int32(jobs),
+                "durations": np.pad(self._durations.astype(time), ((0, 0), (0, padded - jobs))),
+                "due_dates": self._reachable_due_dates.astype(time),
+                "weights": self.weights.astype(time),
+            },
+            cache_type=time,
+            # Six sections, and room to keep every row on a cache line.
+            cache_size=6 * padded + 32,
+        )
+
+
+def _checked(
+    name: str, values: ArrayLike | None, shape: tuple[int, ...], *, signed: bool = False
+) -> Array:
+    if values is None:
+        return np.zeros(shape, np.int64)
+    array = checks.finite_array(name, values)
+    if array.shape != shape:
+        raise ValueError(f"{name} must have shape {shape} for {shape[0]} jobs, not {array.shape}")
+    if not signed:
+        checks.entries(name, array, array < 0, "but must not be negative")
+    return array

@@ -1,0 +1,75 @@
+"""The counting benchmarks of Cicirello 2020: the cost is the number of positions that are wrong."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gpuanneal import checks
+from gpuanneal.arrays import Array
+from gpuanneal.kernel import ProblemKernel
+from gpuanneal.problems.base import BuiltIn
+from gpuanneal.problems.hints import SolveHints
+from gpuanneal.space_moves import Move
+from gpuanneal.spaces import Bits, Integers, Permutation, Space
+from gpuanneal.spaces.base import MOST_VARIABLES
+
+
+class _Mismatches(BuiltIn):
+    floor = 0
+
+    def __init__(self, space: Space, intercept: int, slope: int) -> None:
+        super().__init__(space, space.size, whole=True, what="the sizes")
+        self._intercept, self._slope = intercept, slope
+
+    def price(self, states: Array) -> Array:
+        goal = np.arange(self.space.size) if self._slope else self._intercept
+        return _row_sums(states != goal)
+
+    def solve_hints(self) -> SolveHints:
+        # There are no barriers to climb, so the temperatures only drive the resampling.
+        return replace(super().solve_hints(), move=self.default_move(), span=(0.06, 0.03))
+
+    def kernel(self, move: Move, *, keeps_best: bool) -> ProblemKernel:
+        return ProblemKernel(
+            "problems/synthetic/mismatches.cuh",
+            f"Mismatches<{self._slope}>",
+            {"size": np.int32(self.space.size), "intercept": np.int32(self._intercept)},
+            interleaves=True,
+        )
+
+
+class OneMax(_Mismatches):
+    """`n` bits. The cost is the number of zeros."""
+
+    def __init__(self, n: int) -> None:
+        super().__init__(Bits(n), intercept=1, slope=0)
+
+    def price(self, states: Array) -> Array:
+        return self.space.size - _row_sums(states)
+
+
+class BoundMax(_Mismatches):
+    """`n` integers from 0 to `bound`. The cost is the number that are below `bound`."""
+
+    def __init__(self, n: int, bound: int) -> None:
+        size = checks.integer("n", n, 1, MOST_VARIABLES)
+        bound = checks.integer("bound", bound, 0, 2**31 - 1)
+        super().__init__(Integers(0, bound, size=size), intercept=bound, slope=0)
+
+
+class Haystack(_Mismatches):
+    """An order of `n` items. The cost is the number that are not at their own position."""
+
+    def __init__(self, n: int) -> None:
+        super().__init__(Permutation(n), intercept=0, slope=1)
+
+
+def _row_sums(flags: Array) -> Array:
+    """Several times faster than count_nonzero along an axis."""
+    size = flags.shape[1]
+    if size < 256 and size % 8 == 0 and size and flags.flags.c_contiguous:
+        # Short rows are mostly overhead, so add eight bytes at a time. No byte can carry.
+        words = flags.view(np.uint64) @ np.ones(size // 8, np.uint64)
+        return np.asarray(words * np.uint64(0x0101010101010101) >> np.uint64(56), np.int64)
+    sums = np.einsum("ij->i", flags.view(np.uint8), dtype=np.min_scalar_type(size))
+    return np.asarray(sums, np.int64)

@@ -1,0 +1,53 @@
+"""A real root of a polynomial, as in Cicirello 2020."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpuanneal import checks
+from gpuanneal.arrays import Array
+from gpuanneal.kernel import ProblemKernel
+from gpuanneal.problems.base import BuiltIn
+from gpuanneal.space_moves import GaussianStep, Move
+from gpuanneal.spaces import Reals
+
+
+class PolynomialRoots(BuiltIn):
+    """Minimises |p(x)|, with `coefficients` from the constant term up.
+
+    x ranges over Fujiwara's bound, which holds every root.
+    """
+
+    floor = 0.0
+
+    def __init__(self, coefficients: ArrayLike) -> None:
+        given = checks.finite_array("coefficients", coefficients, 1).astype(np.float64)
+        self._coefficients = np.trim_zeros(given, "b")
+        degree = len(self._coefficients) - 1
+        if degree < 1:
+            raise ValueError("coefficients must give a polynomial of degree 1 or more")
+        with np.errstate(over="ignore"):
+            ratios = np.abs(self._coefficients[:-1] / self._coefficients[-1])
+            ratios[0] /= 2
+            self._radius = 2 * float((ratios ** (1 / np.arange(degree, 0, -1))).max()) or 1.0
+            bound = float(np.polyval(np.abs(self._coefficients[::-1]), min(self._radius, 1e300)))
+        radius = min(self._radius, 1e300)
+        super().__init__(Reals(-radius, radius), bound, whole=False, what="the coefficients")
+
+    def definition(self) -> Any:
+        return self._coefficients
+
+    def price(self, states: Array) -> Array:
+        return np.asarray(np.abs(np.polyval(self._coefficients[::-1], states[:, 0])))
+
+    def default_move(self) -> Move:
+        # The paper's 0.1 on its range of 100.
+        return GaussianStep(self._radius / 1000)
+
+    def kernel(self, move: Move, *, keeps_best: bool) -> ProblemKernel:
+        return ProblemKernel(
+            "problems/synthetic/polynomial_roots.cuh",
+            f"PolynomialRoots<{len(self._coefficients) - 1}>",
+            {"coefficients": self._coefficients},
+        )

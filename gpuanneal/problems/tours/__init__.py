@@ -1,0 +1,1 @@
+"""The travelling salesman problem, and the moves that know a tour."""

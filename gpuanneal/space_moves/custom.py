@@ -1,0 +1,83 @@
+"""A move of the user's own."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from gpuanneal import checks, rng
+from gpuanneal.arrays import DeviceArray, DType
+from gpuanneal.kernel import Kernel, c_type
+from gpuanneal.space_moves.base import Move, Proposals
+from gpuanneal.spaces import ProblemLike, Space
+from gpuanneal.user import ArrayCode, Compiled, Data, Role
+
+
+class Custom(Move):
+    """`function(x, u, ...)` edits `x` in place, using the `draws` uniform numbers in `u`.
+
+    From `ga.jit` or `ga.cpp`, it gets one state. Otherwise it is array code, and gets a row of
+    each for every chain. The values of `data` follow as further arguments. With `check`, an index
+    out of range in compiled code is an error.
+    """
+
+    works_on = Space
+    keeps_ones = rewrites = True
+
+    def __init__(
+        self,
+        function: Callable[..., Any] | Compiled,
+        *,
+        draws: int = 2,
+        data: Mapping[str, Any] | None = None,
+        check: bool = False,
+    ) -> None:
+        self.function, self.draws = function, checks.integer("draws", draws, 1, 64)
+        self._checked = checks.instance("check", check, bool, "True or False")
+        # Only the host can check, so a checked move runs there, as array code does.
+        self.in_arrays = self._checked or not isinstance(function, Compiled)
+        if isinstance(function, Compiled):
+            self._data = Data(data)
+        else:
+            self._code = ArrayCode("function", function, data, leading=2)
+
+    def __repr__(self) -> str:
+        return f"Custom({self.function!r}, draws={self.draws})"
+
+    def check(self, problem: ProblemLike) -> None:
+        """Also compiles, so that no time limit has to count it."""
+        if isinstance(self.function, Compiled):
+            for value in {problem.space.dtype, problem.value_type}:
+                self._routine(value)
+
+    def _routine(self, value: DType) -> Any:
+        assert isinstance(self.function, Compiled)
+        return self.function.routine(Role.MOVE, value, self._data, checked=self._checked)
+
+    def rewritten(self, xp: Any, states: DeviceArray, stream_states: DeviceArray) -> DeviceArray:
+        uniforms = rng.side_uniforms(xp, stream_states, self.draws)
+        if isinstance(self.function, Compiled):
+            routine = self._routine(states.dtype)
+            states, uniforms = (a if xp is np else a.get() for a in (states, uniforms))
+            for state, numbers in zip(states, uniforms, strict=True):
+                routine(state, numbers)
+            return xp.asarray(states)
+        returned = self._code.bound_to(xp)(states, uniforms)
+        proposals = states if returned is None else xp.asarray(returned)
+        if proposals.shape != states.shape or proposals.dtype.kind not in "biu" + states.dtype.kind:
+            raise ValueError(
+                f"the move must edit the states in place, or return {states.dtype} of shape "
+                f"{states.shape}, not {proposals.dtype} of shape {proposals.shape}"
+            )
+        return proposals
+
+    def propose(self, proposals: Proposals) -> None:
+        rows = self.rewritten(np, proposals.states, proposals.streams.state)
+        proposals.states[:] = proposals.space.checked("the move's proposal", rows)
+
+    def kernel(self, problem: ProblemLike, value: DType) -> Kernel:
+        space, routine = problem.space.kernel(), Kernel("space_moves/custom.cuh", "GivenProposal")
+        if not self.in_arrays:
+            routine = self._routine(value).kernel()
+        name = f"Custom<{c_type(value)}, {space.type_name}, {routine.type_name}, {self.draws}>"
+        return Kernel("space_moves/custom.cuh", name, {"space": space, "routine": routine})

@@ -1,0 +1,49 @@
+"""Nudge one real number."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gpuanneal import checks
+from gpuanneal.arrays import Array, DType
+from gpuanneal.kernel import Kernel
+from gpuanneal.space_moves.base import Move, Proposals
+from gpuanneal.spaces import ProblemLike, Reals
+
+
+@dataclass(frozen=True)
+class GaussianStep(Move):
+    """Adds Gaussian noise to one variable, and stops at its bounds.
+
+    `sigma` defaults to a twentieth of each variable's range.
+    """
+
+    works_on = Reals
+    sigma: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.sigma is not None:
+            checks.positive("sigma", self.sigma)
+
+    def propose(self, proposals: Proposals) -> None:
+        index = proposals.streams.below(proposals.space.size)
+        nudge(proposals, index, self._sigmas(proposals.space)[index])
+
+    def kernel(self, problem: ProblemLike, value: DType) -> Kernel:
+        return Kernel(
+            "space_moves/gaussian_step.cuh",
+            "GaussianStep",
+            {"space": problem.space.kernel(), "sigmas": self._sigmas(problem.space)},
+        )
+
+    def _sigmas(self, space: Any) -> Array:
+        if self.sigma is None:
+            return np.asarray((space.high - space.low) / 20)
+        return np.full(space.size, self.sigma, np.float64)
+
+
+def nudge(proposals: Proposals, index: Array | int, sigmas: Array) -> None:
+    space, cells = proposals.space, proposals.cells(index)
+    moved = proposals.states.take(cells) + sigmas * proposals.streams.gaussian().astype(np.float64)
+    proposals.states.put(cells, space.confined(moved, index))

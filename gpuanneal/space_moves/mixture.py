@@ -1,0 +1,62 @@
+"""Several moves in turn."""
+
+import bisect
+from collections.abc import Mapping
+
+import numpy as np
+
+from gpuanneal import checks
+from gpuanneal.arrays import Array, DType
+from gpuanneal.kernel import Kernel
+from gpuanneal.space_moves.base import Move, Proposals
+from gpuanneal.spaces import ProblemLike
+
+
+class Mixture(Move):
+    """Shares the steps among moves by weight: `Mixture({Swap(): 1, Insertion(): 3})`.
+
+    The step's number picks the move, evenly spread and the same for all chains.
+    """
+
+    def __init__(self, weights: Mapping[Move, float]) -> None:
+        if not isinstance(weights, Mapping) or not weights:
+            raise TypeError(f"weights must be a dict from moves to their weights, not {weights!r}")
+        self.weights = dict(weights)
+        self._parts = [checks.instance("weights", move, Move, "keyed by moves") for move in weights]
+        if any(isinstance(part, Mixture) for part in self._parts):
+            raise ValueError("weights must not hold another Mixture: list its moves instead")
+        self.effort = max(part.effort for part in self._parts)
+        self.rewrites = any(part.rewrites for part in self._parts)
+        self.in_arrays = any(part.in_arrays for part in self._parts)
+        shares = np.cumsum([checks.positive("each weight", w) for w in weights.values()])
+        self._bounds = [min(int(share / shares[-1] * 2**32), 2**32 - 1) for share in shares[:-1]]
+
+    def __repr__(self) -> str:
+        return f"Mixture({self.weights})"
+
+    def part_at(self, step: int) -> Move:
+        return self._parts[bisect.bisect_right(self._bounds, step * 0x9E3779B9 % 2**32)]
+
+    def check(self, problem: ProblemLike) -> None:
+        for part in self._parts:
+            part.check(problem)
+
+    def initial_scales(self, problem: ProblemLike) -> Array:
+        return max((part.initial_scales(problem) for part in self._parts), key=len)
+
+    def propose(self, proposals: Proposals) -> None:
+        self.part_at(proposals.step).propose(proposals)
+
+    def learn(self, proposals: Proposals, accepted: Array) -> None:
+        self.part_at(proposals.step).learn(proposals, accepted)
+
+    def kernel(self, problem: ProblemLike, value: DType) -> Kernel:
+        rest = self._parts[-1].kernel(problem, value)
+        for part, bound in reversed(list(zip(self._parts, self._bounds, strict=False))):
+            first = part.kernel(problem, value)
+            rest = Kernel(
+                "space_moves/mixture.cuh",
+                f"Mixture<{first.type_name}, {rest.type_name}>",
+                {"first": first, "rest": rest, "bound": np.uint32(bound)},
+            )
+        return rest

@@ -1,0 +1,67 @@
+"""Give a few variables new values."""
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpuanneal import checks, rng
+from gpuanneal.arrays import Array, DType
+from gpuanneal.kernel import Kernel, c_type
+from gpuanneal.space_moves.base import Move, Proposals
+from gpuanneal.spaces import Integers, ProblemLike
+
+
+@dataclass(frozen=True)
+class RandomValue(Move):
+    """Changes distinct variables, each to one of its other values.
+
+    Their number is max(1, Binomial(n, `rate` / n)), as in Cicirello 2020. With `rate=0` it is
+    always one.
+    """
+
+    works_on = Integers
+    rate: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not 0 <= checks.number("rate", self.rate) <= 16:
+            raise ValueError(f"rate must be from 0 to 16, not {self.rate}")
+
+    def propose(self, proposals: Proposals) -> None:
+        space, streams = proposals.space, proposals.streams
+        counts = 1 + (streams.next()[:, None] < _tails(space.size, self.rate)).sum(axis=1)
+        keys = streams.next().astype(np.uint64) << np.uint64(32) | streams.next()
+        chosen = np.zeros((len(counts), counts.max()), np.int64)
+        for change in range(counts.max()):
+            chains = np.flatnonzero(counts > change)
+            # Floyd's sampling gives distinct positions without retries.
+            last = space.size - counts[chains] + change
+            index = rng.side_below(keys[chains], 2 * change + 1, last + 1)
+            index = np.where((chosen[chains, :change] == index[:, None]).any(axis=1), last, index)
+            chosen[chains, change] = index
+            others = space.counts[index] - 1
+            value = space.low[index] + rng.side_below(keys[chains], 2 * change + 2, others)
+            skips = (others > 0) & (value >= proposals.states[chains, index])
+            proposals.states[chains, index] = value + skips
+
+    def kernel(self, problem: ProblemLike, value: DType) -> Kernel:
+        tails = _tails(problem.space.size, self.rate)
+        most = 1 if len(tails) == 1 else -(-len(tails) // 16) * 16
+        return Kernel(
+            "space_moves/random_value.cuh",
+            f"RandomValue<{c_type(value)}, {most}>",
+            {"space": problem.space.kernel(), "tails": tails},
+        )
+
+
+@functools.lru_cache(maxsize=16)
+def _tails(size: int, rate: float) -> Array:
+    """2^32 times the chance of more than 1, 2, ... changes, up to the first zero."""
+    p = min(1.0, rate / size)
+    masses = [
+        math.comb(size, k) * p**k * (1 - p) ** (size - k)
+        for k in range(min(size, 32 + 2 * round(rate)) + 1)
+    ]
+    tails = [min(int(sum(masses[k + 1 :]) * 2**32), 2**32 - 1) for k in range(1, len(masses))]
+    return np.array(tails[: tails.index(0) + 1], np.uint32)

@@ -1,0 +1,35 @@
+"""Leap in one real number, by a step of any size."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpuanneal.arrays import DType
+from gpuanneal.kernel import Kernel
+from gpuanneal.space_moves.base import Move, Proposals
+from gpuanneal.spaces import ProblemLike, Reals
+
+_SCALES = 0.5 ** np.arange(1, 7)
+
+
+@dataclass(frozen=True)
+class ScaleFreeStep(Move):
+    """Adds noise to one variable, with a sigma of 1/2, 1/4, ... or 1/64 of its range.
+
+    The range is bent into a ring. Even a cold chain can cross barriers of any width.
+    """
+
+    works_on = Reals
+
+    def propose(self, proposals: Proposals) -> None:
+        space, streams = proposals.space, proposals.streams
+        index = streams.below(space.size)
+        laps = _SCALES[streams.below(len(_SCALES))] * streams.gaussian()
+        low, high, cells = space.low[index], space.high[index], proposals.cells(index)
+        moved = proposals.states.take(cells) + (high - low) * (laps - np.trunc(laps))
+        moved += (high - low) * (1 * (moved < low) - (moved > high))
+        proposals.states.put(cells, space.confined(moved, index))
+
+    def kernel(self, problem: ProblemLike, value: DType) -> Kernel:
+        fields = {"space": problem.space.kernel()}
+        return Kernel("space_moves/scale_free_step.cuh", "ScaleFreeStep", fields)

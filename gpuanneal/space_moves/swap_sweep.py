@@ -1,0 +1,40 @@
+"""Exchange each pair of items in turn."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpuanneal import checks
+from gpuanneal.arrays import DType
+from gpuanneal.kernel import Kernel
+from gpuanneal.space_moves.base import Move, Proposals
+from gpuanneal.spaces import Permutation, ProblemLike
+
+
+@dataclass(frozen=True)
+class SwapSweep(Move):
+    """Tries each pair of positions in turn, or each that has one of the first `among` in it."""
+
+    works_on = Permutation
+    among: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.among is not None:
+            checks.integer("among", self.among, 1)
+
+    def _shape(self, size: int) -> tuple[int, int]:
+        """How many positions come first in a pair, and how many after each are its partners."""
+        firsts = min(size, int(self.among or size))
+        return firsts, max(1, size - 1 if firsts < size else size // 2)
+
+    def propose(self, proposals: Proposals) -> None:
+        size = proposals.space.size
+        firsts, partners = self._shape(size)
+        a = proposals.step // partners % firsts
+        b = (a + 1 + proposals.step % partners) % size
+        proposals.states[:, [a, b]] = proposals.states[:, [b, a]]
+
+    def kernel(self, problem: ProblemLike, value: DType) -> Kernel:
+        counts = map(np.uint32, (problem.space.size, *self._shape(problem.space.size)))
+        fields = dict(zip(("size", "firsts", "partners"), counts, strict=True))
+        return Kernel("space_moves/swap_sweep.cuh", "SwapSweep", fields)
