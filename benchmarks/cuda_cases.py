@@ -7,7 +7,7 @@ import numpy as np
 
 import gpuanneal as ga
 from gpuanneal import problems
-from gpuanneal.backends import Work, cuda
+from gpuanneal.backends import KernelSpec, cuda
 from gpuanneal.rng import Streams
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
@@ -43,7 +43,7 @@ def batch_on_the_stand_in(problem, move, chains, schedule=None, *, keeps_best=Tr
     real, sys.modules["cupy"] = sys.modules.get("cupy"), fake_cupy
     schedule = schedule or ga.schedules.ModifiedLam()
     try:
-        batch = cuda.CudaBackend().batch(Work(problem, move, schedule, keeps_best), chains)
+        batch = cuda.CudaBackend().batch(KernelSpec(problem, move, schedule, keeps_best), chains)
     finally:
         sys.modules["cupy"] = real
     return batch, Streams.seeded(1, range(chains)), schedule.initial_memory(range(chains), 1)

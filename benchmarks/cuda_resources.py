@@ -8,7 +8,7 @@ from common import arguments, table
 from cuda_cases import batch_on_the_stand_in, cases
 
 import gpuanneal as ga
-from gpuanneal.backends import cuda
+from gpuanneal.backends.shapes import BLOCK, WARP
 from tests.support import cases as conformance
 from tests.support import nvrtc
 
@@ -18,8 +18,8 @@ LIMITS = {"sm_75": (1024, 16), "sm_86": (1536, 16), "sm_90": (2048, 32)}
 
 def occupancy(registers, architecture):
     threads, blocks = LIMITS[architecture]
-    warps = 65_536 // (-(-registers // 8) * 8 * cuda.WARP)
-    return min(warps * cuda.WARP // cuda.BLOCK, blocks) * cuda.BLOCK / threads
+    warps = 65_536 // (-(-registers // 8) * 8 * WARP)
+    return min(warps * WARP // BLOCK, blocks) * BLOCK / threads
 
 
 def resources(source, architecture):

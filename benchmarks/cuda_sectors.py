@@ -16,6 +16,7 @@ from cuda_cases import batch_on_the_stand_in, cases
 
 import gpuanneal as ga
 from gpuanneal.backends import cuda
+from gpuanneal.backends.shapes import WARP, ThreadPerChain
 
 STEPS = 100
 
@@ -31,11 +32,11 @@ def install_tracer(folder):
 
 def sectors(take, problem, move, tile, states, temperature):
     """For each chain, less what a launch of no steps touches."""
-    with mock.patch.object(cuda.CudaBackend, "lanes_and_tile", return_value=(1, tile)):
+    with mock.patch.object(cuda.CudaBackend, "shape", return_value=ThreadPerChain(tile=tile)):
         schedule = ga.schedules.Constant(1)
         # A sweep rebuilds its best state once a launch, which a launch of one step would inflate.
         batch, streams, memory = batch_on_the_stand_in(
-            problem, move, cuda.WARP, schedule, keeps_best=False
+            problem, move, WARP, schedule, keeps_best=False
         )
     batch.start(streams, memory, states)
     take()
@@ -44,7 +45,7 @@ def sectors(take, problem, move, tile, states, temperature):
     for step in range(STEPS):
         batch.advance(step, np.full(1, temperature, np.float32))
         total += take() - idle
-    return total / STEPS / cuda.WARP
+    return total / STEPS / WARP
 
 
 def midway(problem, move):
@@ -52,7 +53,7 @@ def midway(problem, move):
     plan = ga.solve(problem, steps=2000, chains=1, seed=1).settings["schedule"].levels
     warm = float(plan[len(plan) // 2])
     steps, starts = 30 * problem.space.size // move.effort + 99, problem.solve_hints().starts
-    settings = {"chains": cuda.WARP, "steps": steps, "initial": starts and starts(cuda.WARP, 1)}
+    settings = {"chains": WARP, "steps": steps, "initial": starts and starts(WARP, 1)}
     return ga.anneal(problem, move=move, schedule=[warm], seed=1, **settings).final_states, warm
 
 
@@ -60,8 +61,10 @@ def rows(folder):
     starts = [(case, midway(*case[1:])) for case in cases()]
     take = install_tracer(folder)
     for (name, problem, move), start in starts:
-        counts = (f"{sectors(take, problem, move, tile, *start):.1f}" for tile in (cuda.WARP, 1))
-        used = batch_on_the_stand_in(problem, move, 1, ga.schedules.Constant(1))[0].program.tile
+        counts = (f"{sectors(take, problem, move, tile, *start):.1f}" for tile in (WARP, 1))
+        used = batch_on_the_stand_in(problem, move, 1, ga.schedules.Constant(1))[
+            0
+        ].program.shape.tile
         yield name, *counts, "rows" if used == 1 else "interleaved"
 
 

@@ -12,7 +12,7 @@ from common import arguments, table, timed
 from distributed import Client, LocalCluster
 
 import gpuanneal as ga
-from gpuanneal.driver import keeper
+from gpuanneal.engine.checkpoint_writer import CheckpointWriter
 
 JOBS = ga.load(Path(__file__).parents[1] / "problems" / "jobs20.instance")
 
@@ -51,13 +51,13 @@ def kills(folder, count):
 
 def cost_of_writes(folder, seconds):
     """Timed directly, since the machine's noise is larger than the effect."""
-    save, spent = keeper.Keeper._save, []
-    keeper.Keeper._save = lambda self: spent.append(timed(lambda: save(self))[0])
+    save, spent = CheckpointWriter._save, []
+    CheckpointWriter._save = lambda self: spent.append(timed(lambda: save(self))[0])
     settings = {"chains": 16_384, "steps": 10**12, "time_limit": seconds}
     wall, _ = timed(
         lambda: ga.anneal(ga.problems.OneMax(2000), checkpoint=folder / "a", **settings)
     )
-    keeper.Keeper._save = save
+    CheckpointWriter._save = save
     what = f"{len(spent)} writes of {(folder / 'a').stat().st_size / 1e6:.0f} MB in {wall:.0f} s"
     return f"share of the run spent on {what}", f"{sum(spent) / wall:.2%}", "< 2%"
 

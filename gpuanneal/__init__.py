@@ -1,16 +1,17 @@
 """Thousands of simulated-annealing chains in lockstep."""
 
 from gpuanneal import cooperation, moves, problems, restarts, schedules
-from gpuanneal.annealing import anneal
-from gpuanneal.driver.progress import Progress
+from gpuanneal.api.anneal import anneal
+from gpuanneal.api.load_result import load_result
+from gpuanneal.api.minimize import minimize
+from gpuanneal.api.solve import solve
+from gpuanneal.engine.progress import Progress
 from gpuanneal.errors import BackendUnavailableError, FormatError
 from gpuanneal.formats import load
-from gpuanneal.minimizing import minimize
 from gpuanneal.problems import Problem
 from gpuanneal.result import Result
-from gpuanneal.solving import solve
 from gpuanneal.spaces import Bits, Integers, Permutation, Reals
-from gpuanneal.storage.results import load_result
+from gpuanneal.stop_reason import StopReason
 from gpuanneal.user import cpp, jit
 
 __version__ = "0.1.0"
@@ -25,6 +26,7 @@ __all__ = [
     "Progress",
     "Reals",
     "Result",
+    "StopReason",
     "anneal",
     "cooperation",
     "cpp",

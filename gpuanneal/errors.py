@@ -11,3 +11,7 @@ class FormatError(ValueError):
 
 class MissingFileError(FormatError, FileNotFoundError):
     """Caught as a bad file or as a missing one."""
+
+
+class WorkersLostError(ConnectionError):
+    """The workers that held the chains have gone, and there is no time to wait for others."""

@@ -57,6 +57,9 @@ class ProblemKernel(Kernel):
     cache_size: int = 0
     # Entries after the cache that hold nothing from one launch to the next.
     scratch_size: int = 0
+    # Whether the cache holds rounded, running sums. Checkpoints then keep it, because a recount
+    # would round differently, so its order must stay the same from release to release.
+    cache_drifts: bool = False
     # For a loop that needs a group's chains interleaved, the most lanes that it can use well.
     interleaved_lanes: int = 0
     # For the general loop, the most chains whose caches should share a core.

@@ -1,132 +1,49 @@
 """What a run returns."""
 
-import math
 import os
 import warnings
-from collections.abc import Hashable
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
-import numpy as np
-
-from gpuanneal import checks
-from gpuanneal.arrays import Array, brief
-from gpuanneal.driver.plan import Plan
-from gpuanneal.driver.snapshot import Outcome
-from gpuanneal.driver.watch import Watch
-from gpuanneal.history import History
-from gpuanneal.problems import Problem
+from gpuanneal import plots
+from gpuanneal.engine.monitor import Monitor
+from gpuanneal.engine.plan import Plan
+from gpuanneal.engine.snapshot import Outcome
+from gpuanneal.run_record import RunRecord
+from gpuanneal.storage import results
 
 
-class Solutions(NamedTuple):
-    """Distinct states, best first, and how many chains have each as their best."""
-
-    states: Array
-    costs: Array
-    counts: Array
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Result:
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(RunRecord):
     """The best state of each chain, and how the run went."""
-
-    problem: Problem
-    # Each chain's best, chain first.
-    costs: Array
-    states: Array
-    evaluations: int
-    seconds: float
-    backend: str
-    seed: int
-    stop_reason: str
-    history: History
-    # `ga.anneal(problem, **settings)` repeats the run.
-    settings: dict[str, Any]
-    _final_states: Array = field(repr=False)
-    _independent: bool = field(repr=False)
-
-    @property
-    def best_cost(self) -> Any:
-        return self.costs.min().item()
-
-    @property
-    def best_state(self) -> Array:
-        return np.array(self.states[self.costs.argmin()])
-
-    @property
-    def objective(self) -> Any:
-        """The best cost in the problem's own sense."""
-        return self.problem.objective(self.best_cost)
-
-    @property
-    def final_states(self) -> Array:
-        """Where each chain stood at the end."""
-        return self._final_states.astype(self.states.dtype, copy=False)
-
-    def by_label(self, chain: int | None = None) -> dict[Hashable, Any]:
-        """The best state, or that of one chain, as a dict from each variable's label."""
-        state = self.best_state if chain is None else self.states[chain]
-        return dict(zip(self.problem.labels, state.tolist(), strict=True))
-
-    def distinct(self) -> Solutions:
-        """The chains' best states without repeats: by cost, and then the most often found."""
-        _, chains, counts = np.unique(self.states, axis=0, return_index=True, return_counts=True)
-        order = np.lexsort((-counts, self.costs[chains]))
-        return Solutions(self.states[chains[order]], self.costs[chains[order]], counts[order])
-
-    def time_to_best(self, confidence: float = 0.99) -> float | None:
-        """Seconds of such chains, at this run's rate, to reach `best_cost` with this confidence.
-
-        It rests on the share of chains that did, so it is rough when few did. It is None unless
-        the chains were independent.
-        """
-        if not 0 < checks.number("confidence", confidence) < 1:
-            raise ValueError(f"confidence must be between 0 and 1, not {confidence}")
-        if not self._independent:
-            return None
-        reached = self.costs <= self.best_cost
-        if self.costs.dtype.kind == "f":
-            reached = np.isclose(self.costs, self.best_cost, rtol=1e-9, atol=0)
-        share = float(reached.mean())
-        needed = 1.0 if share >= confidence else math.log1p(-confidence) / math.log1p(-share)
-        return needed * self.seconds / len(self.costs)
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
         """A Matplotlib figure of the run and its best state, also saved to `path` if given."""
-        from gpuanneal import plots
-
         return plots.draw(self, path)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes a versioned `.npz` file, which `ga.load_result` opens."""
-        from gpuanneal.storage import results
-
         results.save(self, path)
 
-    def __repr__(self) -> str:
-        return (
-            f"Result(objective={self.objective}, best_state={brief(self.best_state)},\n"
-            f"       chains={len(self.costs)}, evaluations={self.evaluations}, "
-            f"seconds={self.seconds:.3g},\n"
-            f"       backend={self.backend!r}, seed={self.seed}, stop_reason={self.stop_reason!r})"
-        )
 
-
-def result_of(plan: Plan, outcome: Outcome, watch: Watch, backend: str, seed: int) -> Result:
+def result_of(plan: Plan, outcome: Outcome, monitor: Monitor, backend: str, seed: int) -> Result:
+    assert monitor.reason is not None
+    evaluations = monitor.tally.evaluations
+    # `solve` spends time outside the run that it reports, and lost workers take chains with them.
+    whole_run = evaluations <= plan.chains * plan.steps and len(outcome.costs) == plan.chains
     result = Result(
         problem=plan.problem,
         costs=outcome.costs,
         states=outcome.states,
-        evaluations=watch.evaluations,
-        seconds=watch.seconds(),
+        evaluations=evaluations,
+        seconds=monitor.clock.seconds(),
         backend=backend,
         seed=seed,
-        stop_reason=str(watch.reason),
-        history=watch.recorder.history(),
+        stop_reason=monitor.reason,
+        history=monitor.recorder.history(),
         settings=plan.settings(),
         _final_states=outcome.final_states,
-        # `solve` spends time outside the run that it reports.
-        _independent=plan.independent and watch.evaluations <= plan.chains * plan.steps,
+        _independent=plan.independent and whole_run,
     )
     if complaint := plan.problem.complaint(result.best_state, result.best_cost):
         warnings.warn(complaint, stacklevel=3)

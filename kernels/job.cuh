@@ -11,14 +11,16 @@ struct Chunk {
   int steps, table_offset;
   const f32* table;    // the schedule's entry for each step
   const i32* sources;  // for copy_chains
+  f64 drift_limit;     // for resynchronise
 };
 
 template <class Chunk_, class Chains_, class Space, class Problem_, class Move, class Schedule_,
-          class Loop>
+          class Loop, class Shape_>
 struct Job {
   using Cost = typename Chains_::Cost;
   using Problem = Problem_;
   using Schedule = Schedule_;
+  using Shape = Shape_;
 
   Chunk_ chunk;
   Chains_ chains;
@@ -28,10 +30,7 @@ struct Job {
   Schedule schedule;
 
   GA_FN void advance(int first, int count) const {
-    Group<Job> group{};
-    group.load(*this, first, count);
-    Loop::run(*this, group, first, count);
-    group.store(*this, first, count);
+    Shape::template advance<Loop>(*this, first, count);
   }
 
   GA_FN void draw_states(int first, int count) const {
@@ -58,6 +57,28 @@ struct Job {
       copy_row(to.cache, from.cache, chains.lasting_cache_size);
       copy_row(to.scales, from.scales, chains.scale_size);
       land(chain, chains.costs[source]);
+    }
+  }
+
+  // Recounts the chains whose running costs are small enough to be mostly rounding error. Costs
+  // that are right to nine digits stay as they are, and so does the chain's course.
+  GA_FN void resynchronise(int first, int count) const {
+    save_best_states(first, count);
+    for (int number = first; number < first + count; ++number) {
+      const Cost running = chains.costs[number], running_best = chains.best_costs[number];
+      if (!(lesser(magnitude(running), magnitude(running_best)) < chunk.drift_limit)) continue;
+      const auto chain = chains[number];
+      auto at_best = chain;
+      at_best.state = chain.best;
+      Cost best = problem.prepare(at_best);
+      if constexpr (Problem::RELAXED) best = problem.true_cost(at_best);
+      const Cost cost = problem.prepare(chain);
+      const auto agrees = [](Cost sum, Cost recount) {
+        return magnitude(sum - recount) <= 1e-9 * magnitude(recount);
+      };
+      if (agrees(running, cost) && agrees(running_best, best)) continue;
+      chains.best_costs[number] = best;
+      land(number, cost);
     }
   }
 

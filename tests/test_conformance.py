@@ -10,10 +10,9 @@ from hypothesis import strategies as st
 
 import gpuanneal as ga
 from gpuanneal.backends import open_backend
-from gpuanneal.backends.base import running_costs
-from gpuanneal.driver.cohort import Cohort
-from gpuanneal.driver.pacing import Pacer
-from gpuanneal.driver.plan import Plan
+from gpuanneal.engine.pacer import Pacer
+from gpuanneal.engine.plan import Plan
+from gpuanneal.engine.restart_group import RestartGroup
 from tests.support import assert_same_run
 from tests.support.cases import (
     MOVES,
@@ -117,13 +116,13 @@ def test_running_cost_equals_a_recount(native, name, move, steps, chains, seed):
     chains = chains if problem.effort == 1 else 1 + chains % 3
     plan = Plan(problem, chains, 300, seed, schedules_for(name, move)[0], move)
     plan = replace(plan, schedule=plan.schedule.for_problem(problem, 300))
-    cohort, step = Cohort(plan, open_backend(native), range(chains)), 0
-    cohort.start()
+    group, step = RestartGroup(plan, open_backend(native), range(chains)), 0
+    group.start()
     while step < steps:
-        until = min(steps, cohort.prepare(step, None))
-        cohort.advance(step, until - step)
+        until = min(steps, group.prepare(step, None))
+        group.advance(step, until - step)
         step = until
-    batch, states = cohort.batch, problem.space.checked("states", cohort.batch.states())
-    np.testing.assert_allclose(batch.costs, running_costs(problem, states), rtol=1e-13)
+    batch, states = group.batch, problem.space.checked("states", group.batch.states())
+    np.testing.assert_allclose(batch.costs, problem.energies_of(states), rtol=1e-13)
     np.testing.assert_allclose(batch.best_costs, problem.cost(batch.states(best=True)), rtol=1e-13)
     assert (batch.best_costs <= problem.cost(states) + 1e-9).all()

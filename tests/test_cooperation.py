@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import gpuanneal as ga
-from gpuanneal.backends import Work, open_backend
+from gpuanneal.backends import KernelSpec, open_backend
 from gpuanneal.cooperation import ParallelTempering, PopulationAnnealing
 from gpuanneal.cooperation.base import Exchange
 from gpuanneal.cooperation.population import boltzmann_weights, resample
@@ -59,7 +59,7 @@ def test_resampling_keeps_a_fast_cooled_population_in_equilibrium(native):
 
 def test_resampling_stays_on_the_device(emulated):
     backend, schedule = open_backend("cuda"), Constant(1)
-    batch = backend.batch(Work(JOBS, JOBS.default_move(), schedule), 40)
+    batch = backend.batch(KernelSpec(JOBS, JOBS.default_move(), schedule), 40)
     batch.start(Streams.seeded(1, range(40)), schedule.initial_memory(range(40), 1), None)
     emulated.log.clear()
     PopulationAnnealing().exchange(Exchange(backend, batch, 0, 1, 1000, 10))

@@ -7,7 +7,7 @@ from scipy import stats
 import gpuanneal as ga
 from benchmarks import lam_tables
 from gpuanneal import moves, problems
-from gpuanneal.backends import Work, open_backend
+from gpuanneal.backends import KernelSpec, open_backend
 from gpuanneal.rng import Streams
 from gpuanneal.schedules.lam_target import target_at
 from tests.support.cases import name_of, tardiness
@@ -49,7 +49,9 @@ def test_acceptance_follows_lams_target(native, schedule):
     # Every job is late and has a weight of its own, so ties do not hold the rate up.
     problem = problems.WeightedTardiness(np.arange(60) + 50, np.arange(60, 0, -1), np.zeros(60))
     chains, steps, window = range(32), 400_000, 20_000
-    batch = open_backend(native).batch(Work(problem, moves.Insertion(), schedule), len(chains))
+    batch = open_backend(native).batch(
+        KernelSpec(problem, moves.Insertion(), schedule), len(chains)
+    )
     batch.start(Streams.seeded(1, chains), schedule.initial_memory(chains, steps), None)
     rates = []
     for first in range(0, steps, window):

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 import gpuanneal as ga
-from gpuanneal import solving
 from tests.support import SAMPLES, assert_same_run
 from tests.support.cases import PROBLEMS
 
@@ -40,7 +39,7 @@ def test_it_beats_anneals_defaults_in_equal_steps(native):
 
 
 def test_with_no_budget_it_takes_the_default_time(monkeypatch):
-    monkeypatch.setattr(solving, "DEFAULT_SECONDS", 0.3)
+    monkeypatch.setattr("gpuanneal.api.solve.DEFAULT_SECONDS", 0.3)
     result = ga.solve(JOBS)
     assert result.stop_reason == "time_limit" and result.seconds < 4
 

@@ -4,23 +4,36 @@ import time
 import warnings
 
 from gpuanneal import checks
-from gpuanneal.backends.base import Backend, Batch, Work
+from gpuanneal.backends.base import Backend, Batch, Hardware
 from gpuanneal.backends.cuda import CudaBackend
 from gpuanneal.backends.native import NativeBackend
 from gpuanneal.backends.reference import NumpyBackend
+from gpuanneal.backends.spec import KernelSpec
 from gpuanneal.errors import BackendUnavailableError
-from gpuanneal.problems import Problem
-from gpuanneal.space_moves import Move
 from gpuanneal.toolchain.machine import usable_cores
 
-__all__ = ["NAMES", "Backend", "Batch", "Work", "choose", "open_backend"]
+__all__ = [
+    "NAMES",
+    "Backend",
+    "Batch",
+    "Hardware",
+    "KernelSpec",
+    "checked_threads",
+    "choose",
+    "open_backend",
+]
 
 NAMES = ("cuda", "native", "numpy")
+_MOST_THREADS = 4096
+
+
+def checked_threads(threads: int) -> int:
+    return checks.integer("threads", threads, 1, _MOST_THREADS)
 
 
 def open_backend(name: str, threads: int | None = None) -> Backend:
     """The named backend, or BackendUnavailableError."""
-    threads = usable_cores() if threads is None else checks.integer("threads", threads, 1, 4096)
+    threads = usable_cores() if threads is None else checked_threads(threads)
     if name == "cuda":
         return CudaBackend()
     if name == "native":
@@ -30,18 +43,18 @@ def open_backend(name: str, threads: int | None = None) -> Backend:
     raise ValueError(f"backend must be one of auto, {', '.join(NAMES)}, not {name!r}")
 
 
-def choose(name: str, threads: int | None, problem: Problem, move: Move | None = None) -> Backend:
-    """As `open_backend`, where "auto" is the fastest backend that can run the problem."""
+def choose(name: str, threads: int | None, trial: KernelSpec) -> Backend:
+    """As `open_backend`, where "auto" is the fastest backend that can run the trial."""
     began = time.perf_counter()
-    backend = _fastest(threads, problem, move) if name == "auto" else open_backend(name, threads)
+    backend = _fastest(threads, trial) if name == "auto" else open_backend(name, threads)
     backend.setup_seconds = time.perf_counter() - began
     return backend
 
 
-def _fastest(threads: int | None, problem: Problem, move: Move | None = None) -> Backend:
+def _fastest(threads: int | None, trial: KernelSpec) -> Backend:
     try:
-        if (cuda := CudaBackend()).suits(problem, move):
-            checks.integer("threads", 1 if threads is None else threads, 1, 4096)
+        if (cuda := CudaBackend()).suits(trial):
+            checked_threads(1 if threads is None else threads)
             return cuda
     except BackendUnavailableError:
         pass

@@ -6,17 +6,19 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from gpuanneal.arrays import Array, DeviceArray, DType
-from gpuanneal.backends.base import Backend, Work
+from gpuanneal.backends.base import Backend
 from gpuanneal.backends.layout import Layout
 from gpuanneal.backends.program import Program
+from gpuanneal.backends.shapes import LaunchShape
+from gpuanneal.backends.spec import KernelSpec
 
 # launch(entry point, arguments, chains, rough count of steps in all)
 Launch: TypeAlias = Callable[[str, list[Any], int, int], None]
 
 
 class CompiledBackend(Backend):
-    def layout(self, work: Work, chains: int) -> Layout:
-        return Layout(work, chains, *self.lanes_and_tile(work, chains))
+    def layout(self, spec: KernelSpec, chains: int) -> Layout:
+        return Layout(spec, chains, self.shape(spec, chains))
 
     def timed_load(self, program: Program) -> Launch:
         began = time.perf_counter()
@@ -25,8 +27,8 @@ class CompiledBackend(Backend):
         return launch
 
     @abstractmethod
-    def lanes_and_tile(self, work: Work, chains: int) -> tuple[int, int]:
-        """The chains that one thread advances together, and those interleaved in memory."""
+    def shape(self, spec: KernelSpec, chains: int) -> LaunchShape:
+        """How this backend's threads will share these chains."""
 
     @abstractmethod
     def load(self, program: Program) -> Launch: ...

@@ -1,4 +1,4 @@
-"""The `cuda` backend: the kernels on a GPU through CuPy, one thread for each chain."""
+"""The `cuda` backend: the kernels on a GPU through CuPy."""
 
 import functools
 import importlib
@@ -9,22 +9,20 @@ import numpy as np
 
 from gpuanneal.arrays import Array, DeviceArray, DType
 from gpuanneal.backends import linking
-from gpuanneal.backends.base import Work
 from gpuanneal.backends.batches import KernelBackend
 from gpuanneal.backends.compiled import Launch
 from gpuanneal.backends.program import Program
+from gpuanneal.backends.shapes import WARP, LaunchShape, ThreadPerChain
+from gpuanneal.backends.spec import KernelSpec
 from gpuanneal.errors import BackendUnavailableError
 from gpuanneal.problems import Problem
 from gpuanneal.problems.array_cost import checked_prices
 from gpuanneal.rng import Streams
-from gpuanneal.schedules import Constant
-from gpuanneal.space_moves import Move
 
 # No contraction: every operation rounds as it does in NumPy.
 OPTIONS = ("--std=c++17", "--fmad=false")
-WARP = 32
-# Small blocks spread a few thousand chains over all the multiprocessors.
-BLOCK = 64
+# Enough to hide the latency of memory.
+_THREADS_PER_MULTIPROCESSOR = 256
 # The rest is left for the problem's data, CuPy's temporaries and other programs.
 _SHARE_OF_FREE_MEMORY = 0.7
 # Enough for each part of a mixture to show whether it runs.
@@ -57,8 +55,8 @@ class CudaBackend(KernelBackend):
     def current(self) -> Any:
         return self.xp.cuda.Device(self._device)
 
-    def width(self, work: Work) -> int:
-        return 256 * int(self._properties["multiProcessorCount"])
+    def width(self, spec: KernelSpec) -> int:
+        return _THREADS_PER_MULTIPROCESSOR * int(self._properties["multiProcessorCount"])
 
     def describe(self) -> str:
         card = self._properties
@@ -67,23 +65,21 @@ class CudaBackend(KernelBackend):
             f"{card['totalGlobalMem'] / 2**30:.1f} GiB, CuPy {self.xp.__version__}"
         )
 
-    def suits(self, problem: Problem, move: Move | None) -> bool:
+    def suits(self, spec: KernelSpec) -> bool:
         """Whether the user's own code runs here. Another backend reports any other fault."""
-        if problem.built_in and not (move and move.rewrites):
+        problem = spec.problem
+        if not spec.runs_user_code:
             return True
         if problem.compiled_cost and problem.array_cost:
             return False  # it would be priced on the host
-        work, streams = (
-            Work(problem, move or problem.default_move(), Constant(1)),
-            Streams.seeded(0, range(2)),
-        )
+        streams = Streams.seeded(0, range(2))
         try:
             if problem.array_cost:
                 problem.array_cost.bound_to(self.xp)(self.xp.asarray(problem.space.draw(streams)))
-            if problem.compiled_cost or work.move.rewrites:
-                batch = self.batch(work, 2)
-                batch.start(streams, work.schedule.initial_memory(range(2), _TRIAL_STEPS), None)
-                batch.advance(0, work.schedule.table(0, _TRIAL_STEPS, _TRIAL_STEPS))
+            if problem.compiled_cost or spec.move.rewrites:
+                batch = self.batch(spec, 2)
+                batch.start(streams, spec.schedule.initial_memory(range(2), _TRIAL_STEPS), None)
+                batch.advance(0, spec.schedule.table(0, _TRIAL_STEPS, _TRIAL_STEPS))
         except BackendUnavailableError as error:
             warnings.warn(f"running on the CPU: {error}", stacklevel=5)
             return False
@@ -91,17 +87,18 @@ class CudaBackend(KernelBackend):
             return False
         return True
 
-    def host_bytes(self, work: Work, chains: int) -> int:
-        return chains * (64 + 4 * work.problem.space.size * work.problem.space.storage.itemsize)
+    def host_bytes(self, spec: KernelSpec, chains: int) -> int:
+        return chains * (64 + 4 * spec.problem.space.size * spec.problem.space.storage.itemsize)
 
-    def capacity(self, work: Work) -> int:
+    def capacity(self, spec: KernelSpec) -> int:
         free = self.xp.cuda.runtime.memGetInfo()[0] + self.xp.get_default_memory_pool().free_bytes()
-        fit = int(_SHARE_OF_FREE_MEMORY * free) // self.layout(work, WARP).bytes_per_chain()
+        fit = int(_SHARE_OF_FREE_MEMORY * free) // self.layout(spec, WARP).bytes_per_chain()
         return fit // WARP * WARP
 
-    def lanes_and_tile(self, work: Work, chains: int) -> tuple[int, int]:
-        fused = None if work.move.in_arrays else work.fused  # array code gets plain rows
-        return 1, WARP if fused and (fused.interleaves or fused.interleaved_lanes) else 1
+    def shape(self, spec: KernelSpec, chains: int) -> LaunchShape:
+        fused = None if spec.move.in_arrays else spec.fused  # array code gets plain rows
+        interleaved = fused is not None and (fused.interleaves or fused.interleaved_lanes > 0)
+        return ThreadPerChain(tile=WARP if interleaved else 1)
 
     def load(self, program: Program) -> Launch:
         card = self._properties
@@ -117,7 +114,8 @@ class CudaBackend(KernelBackend):
             if entry in program.stages and not linking.is_needed(program):
                 kernels[entry](*(arguments[slot] for slot in order), size=chains)
             else:
-                kernels[entry]((-(-chains // BLOCK),), (BLOCK,), tuple(arguments))
+                blocks, threads = program.shape.grid(chains)
+                kernels[entry]((blocks,), (threads,), tuple(arguments))
 
         return launch
 

@@ -5,41 +5,43 @@ import time
 import numpy as np
 
 from gpuanneal.arrays import Array
-from gpuanneal.backends.base import Work
 from gpuanneal.backends.compiled import CompiledBackend
 from gpuanneal.backends.kernel_batch import KernelBatch
+from gpuanneal.backends.spec import KernelSpec
 
 _PLAIN_STEP_SECONDS = 1e-8
+# Before any step is timed, a launch may go through this many entries: some milliseconds' worth,
+# even if every step prices its state in full.
+_SAFE_ENTRIES, _ENTRIES_PER_PLAIN_STEP = 2**23, 64
 
 
 class FusedBatch(KernelBatch):
-    def __init__(self, backend: CompiledBackend, work: Work, chains: int) -> None:
-        super().__init__(backend, work, chains)
+    def __init__(self, backend: CompiledBackend, spec: KernelSpec, chains: int) -> None:
+        super().__init__(backend, spec, chains)
         problem = self._layout.fused
         assert problem is not None
-        parts = {"problem": problem, "schedule": work.schedule.kernel()}
-        self._bind(work.problem.cost_type, parts, problem.loop, entries=("advance",))
+        entries = ("advance", "resynchronise") if spec.problem.drift_limit else ("advance",)
+        self._bind(spec.problem.cost_type, problem, problem.loop, entries)
         # Roughly how many plain steps one step costs. For a user's code, it is timed.
-        self._effort = work.effort
-        self._runs_user_code = work.move.rewrites or not work.problem.built_in
-        if not self._runs_user_code:
-            step = 64 * work.effort + work.problem.pricing_width()
-            self.safe_steps = 1 + 2**23 // (chains * step)
+        self._effort = spec.effort
+        if not spec.runs_user_code:
+            entries_per_step = _ENTRIES_PER_PLAIN_STEP * spec.effort + spec.problem.pricing_width()
+            self.safe_steps = 1 + _SAFE_ENTRIES // (chains * entries_per_step)
 
     def _price_states(self) -> None:
         self._launch_upkeep("price_states")
 
     def advance(self, first_step: int, table: Array) -> None:
-        began, at_once = time.perf_counter(), 1 if self._work.move.in_arrays else len(table)
+        began, at_once = time.perf_counter(), 1 if self._spec.move.in_arrays else len(table)
         self._set("chunk.steps", np.int32(at_once))
         self._set("chunk.table", table)
         for offset in range(0, len(table), at_once):
             self._point_at(first_step + offset, offset)
             self._launch("advance", at_once * self._effort)
         self._backend.wait()
-        if self._runs_user_code:
+        if self._spec.runs_user_code:
             seconds = (time.perf_counter() - began) / (len(table) * self._chains)
             self._effort = (
-                1 if self._work.move.in_arrays else max(1, int(seconds / _PLAIN_STEP_SECONDS))
+                1 if self._spec.move.in_arrays else max(1, int(seconds / _PLAIN_STEP_SECONDS))
             )
             self._refuse_faults()

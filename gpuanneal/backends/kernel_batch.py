@@ -8,12 +8,14 @@ import numpy as np
 
 from gpuanneal import costs
 from gpuanneal.arrays import Array, DeviceArray, DType, brief
-from gpuanneal.backends.base import Batch, Work
+from gpuanneal.backends.base import Batch
 from gpuanneal.backends.compiled import CompiledBackend
 from gpuanneal.backends.program import Program, parameters_of
+from gpuanneal.backends.spec import KernelSpec
 from gpuanneal.kernel import Kernel, c_type
 from gpuanneal.problems.array_cost import refuse_price
 from gpuanneal.rng import Streams
+from gpuanneal.schedules import Schedule
 
 UPKEEP = ("draw_states", "price_states", "save_best_states", "copy_chains")
 _U32 = np.dtype(np.uint32)
@@ -24,9 +26,9 @@ _RAISED = 2
 class KernelBatch(Batch):
     """Allocation, binding and upkeep. The fused and the staged batch add the steps."""
 
-    def __init__(self, backend: CompiledBackend, work: Work, chains: int) -> None:
-        self._backend, self._work, self._chains = backend, work, chains
-        self._layout = layout = backend.layout(work, chains)
+    def __init__(self, backend: CompiledBackend, spec: KernelSpec, chains: int) -> None:
+        self._backend, self._spec, self._chains = backend, spec, chains
+        self._layout = layout = backend.layout(spec, chains)
         self._rows = {
             name: backend.zeros(layout.tiles * layout.tile * size, dtype)
             for name, (size, dtype) in layout.rows.items()
@@ -36,7 +38,9 @@ class KernelBatch(Batch):
         slots = layout.schedule_slots
         self.memory = self._memories[: slots * chains].reshape(slots, chains)
         self.acceptances = backend.zeros(chains, _U32)
-        self._started = False
+        self._held: dict[str, Any] = {}
+        self._cache_drifts = spec.fused is not None and spec.fused.cache_drifts
+        self._schedule, self._started = spec.schedule, False
 
     @abstractmethod
     def _price_states(self) -> None: ...
@@ -44,13 +48,13 @@ class KernelBatch(Batch):
     def _bind(
         self,
         cost_type: DType,
-        parts: Mapping[str, Kernel],
+        problem_kernel: Kernel,
         loop: Kernel,
         entries: tuple[str, ...],
         stages: tuple[str, ...] = (),
     ) -> None:
-        """Compiles the job from its problem and schedule, and lays out the launch arguments."""
-        backend, layout, problem = self._backend, self._layout, self._work.problem
+        """Compiles the job, and lays out the launch arguments."""
+        backend, layout, problem = self._backend, self._layout, self._spec.problem
         self.costs = backend.zeros(self._chains, cost_type)
         self.best_costs = backend.to_device(
             np.full(self._chains, costs.worst(cost_type), cost_type)
@@ -59,25 +63,24 @@ class KernelBatch(Batch):
             "chunk": _CHUNK,
             "chains": self._chains_kernel(cost_type),
             "space": problem.space.kernel(),
-            "problem": parts["problem"],
-            "move": self._work.move.kernel(problem, layout.value),
-            "schedule": parts["schedule"],
+            "problem": problem_kernel,
+            "move": self._spec.move.kernel(problem, layout.value),
+            "schedule": self._schedule_kernel(),
         }
-        job_type = f"Job<{', '.join(part.type_name for part in (*members.values(), loop))}>"
+        policies = loop, layout.shape.kernel()
+        job_type = f"Job<{', '.join(part.type_name for part in (*members.values(), *policies))}>"
         job = Kernel("job.cuh", f"Staged<{job_type}>" if stages else job_type, members)
         self.program = Program(
-            tuple(dict.fromkeys(part.header for part in (*job.parts(), loop))),
+            tuple(dict.fromkeys(part.header for part in (*job.parts(), *policies))),
             job.type_name,
             parameters_of(job),
-            layout.lanes,
-            layout.tile,
+            layout.shape,
             UPKEEP + entries,
             stages,
             tuple(dict.fromkeys(part.generated for part in job.parts() if part.generated)),
         )
         self._launcher = backend.timed_load(self.program)
         self._slots = {p.path: slot for slot, p in enumerate(self.program.parameters)}
-        self._held: dict[str, Any] = {}
         self._arguments: list[Any] = [None] * len(self._slots)
         for path, value in job.leaves():
             self._set(path, value)
@@ -117,7 +120,7 @@ class KernelBatch(Batch):
         self._launcher(entry, self._arguments, self._chains, self._chains * steps)
 
     def _launch_upkeep(self, entry: str) -> None:
-        self._launch(entry, 1 + self._work.problem.space.size // 8)
+        self._launch(entry, 1 + self._spec.problem.space.size // 8)
 
     def _write_rows(self, name: str, rows: Array) -> None:
         flat = self._layout.interleave(rows, self._layout.rows[name][1])
@@ -139,9 +142,23 @@ class KernelBatch(Batch):
         self._price_states()
         self._refuse_faults()
 
+    def reschedule(self, schedule: Schedule) -> None:
+        self._schedule = schedule
+        if self._held:  # otherwise the job is not bound yet
+            for path, value in self._schedule_kernel().leaves("schedule."):
+                self._set(path, value)
+
+    def _schedule_kernel(self) -> Kernel:
+        return self._schedule.kernel()
+
     def copy_chains(self, sources: DeviceArray) -> None:
         self._set("chunk.sources", sources.astype(np.int32))
         self._launch_upkeep("copy_chains")
+
+    def resynchronise(self) -> None:
+        if limit := self._spec.problem.drift_limit:
+            self._set("chunk.drift_limit", np.float64(limit))
+            self._launch_upkeep("resynchronise")
 
     def states(self, chain: int | None = None, *, best: bool = False) -> Array:
         if best:
@@ -159,8 +176,8 @@ class KernelBatch(Batch):
             "memory": to_host(self.memory).T,
             "scales": self._read_rows("scales"),
         }
-        if name := self._layout.drifting_cache:
-            arrays[name] = self._read_rows("caches")
+        if self._cache_drifts:
+            arrays["caches"] = self._read_rows("caches")[:, : self._layout.cache_size]
         return arrays
 
     def restore(self, arrays: Mapping[str, Array]) -> None:
@@ -170,8 +187,10 @@ class KernelBatch(Batch):
         self._write_rows("scales", arrays["scales"])
         for held, name in ((self.costs, "costs"), (self.best_costs, "best_costs")):
             held[:] = self._backend.xp.asarray(arrays[name].astype(held.dtype))
-        if (cache := self._layout.drifting_cache) in arrays:
-            self._write_rows("caches", arrays[cache])
+        if self._cache_drifts and "caches" in arrays:
+            lasting = arrays["caches"][:, : self._layout.cache_size]
+            scratch = self._layout.rows["caches"][0] - self._layout.cache_size
+            self._write_rows("caches", np.pad(lasting, ((0, 0), (0, scratch))))
 
     def _read_rows(self, name: str, chain: int | None = None) -> Array:
         layout, flat = self._layout, self._rows[name]
@@ -193,16 +212,16 @@ class KernelBatch(Batch):
         """Readies a launch of one step, for which a user's array code may have to propose."""
         self._set("chunk.first_step", np.int64(step))
         self._set("chunk.table_offset", np.int32(offset))
-        if (move := self._work.move.part_at(step)).in_arrays:
+        if (move := self._spec.move.part_at(step)).in_arrays:
             xp, held = self._backend.xp, self._plain_rows("proposals")
-            states = self._plain_rows("states").astype(self._work.problem.space.dtype)
+            states = self._plain_rows("states").astype(self._spec.problem.space.dtype)
             proposals = move.rewritten(xp, states, self._streams.reshape(4, self._chains))
             held[:] = xp.where(self._plain_rows("indices")[:, -1:] != 0, held, proposals)
 
     def _refuse_faults(self) -> None:
         """A chain keeps what a user's function got wrong, so one look a chunk is enough."""
-        problem, layout = self._work.problem, self._layout
-        if self._work.move.rewrites:
+        problem, layout = self._spec.problem, self._layout
+        if self._spec.move.rewrites:
             codes = self._rows["indices"].reshape(layout.tiles, -1, layout.tile)[:, -1].ravel()
             for chain in np.flatnonzero(self._backend.to_host(codes))[:1]:
                 proposal = self._read_rows("proposals", int(chain))
@@ -229,5 +248,6 @@ _CHUNK = Kernel(
         "table_offset": np.int32(0),
         "table": np.zeros(1, np.float32),
         "sources": np.zeros(1, np.int32),
+        "drift_limit": np.float64(0),
     },
 )

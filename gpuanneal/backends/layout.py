@@ -1,13 +1,10 @@
 """The arrays that hold a batch of chains for the kernels. Twin of kernels/chains.cuh."""
 
-import functools
-import hashlib
-
 import numpy as np
 
 from gpuanneal.arrays import Array, DType
-from gpuanneal.backends.base import Work
-from gpuanneal.toolchain.headers import inlined
+from gpuanneal.backends.shapes import LaunchShape
+from gpuanneal.backends.spec import KernelSpec
 
 # A state of this many bytes or fewer is quicker to copy than to journal.
 _SMALL_STATE = 256
@@ -17,16 +14,16 @@ _LONGEST_JOURNAL = 256
 class Layout:
     """Rows are interleaved in tiles: entry k of chain c is at [c // tile, k, c % tile]."""
 
-    def __init__(self, work: Work, chains: int, lanes: int, tile: int) -> None:
-        problem, space = work.problem, work.problem.space
-        self.chains, self.lanes, self.tile = chains, lanes, tile
-        self.tiles = -(-chains // tile)
-        self.fused, self._drifts = work.fused, problem.built_in and problem.drifts
+    def __init__(self, spec: KernelSpec, chains: int, shape: LaunchShape) -> None:
+        problem, space = spec.problem, spec.problem.space
+        self.chains, self.shape, self.tile = chains, shape, shape.tile
+        self.tiles = -(-chains // self.tile)
+        self.fused = spec.fused
         self.value = space.dtype
         if self.fused:
             self.value = space.storage if self.fused.value_type is None else self.fused.value_type
-        self.scales = work.move.initial_scales(problem)
-        memory = work.schedule.initial_memory(range(0), 1)
+        self.scales = spec.move.initial_scales(problem)
+        memory = spec.schedule.initial_memory(range(0), 1)
         self.memory_type = memory.dtype
         self.schedule_slots = len(memory)
         # A staged step leaves its outcome in two more slots.
@@ -37,7 +34,7 @@ class Layout:
         if self.fused and self.fused.interleaved_lanes:
             journal = 0  # such a loop keeps the best in its own way
         self.cache_size = self.fused.cache_size if self.fused else 0
-        lists = work.move.rewrites or bool(self.fused and self.fused.lists_positions)
+        lists = spec.move.rewrites or bool(self.fused and self.fused.lists_positions)
         self.rows: dict[str, tuple[int, DType]] = {
             "states": (space.size, self.value),
             "best_states": (space.size, self.value),
@@ -46,21 +43,9 @@ class Layout:
             else (0, np.dtype(np.int8)),
             "scales": (len(self.scales), np.dtype(np.float32)),
             "journals": (journal, np.dtype(np.uint32)),
-            "proposals": (space.size * work.move.rewrites, self.value),
-            "indices": ((space.size + 1) * lists, np.dtype(np.int32)),
+            "proposals": (space.size if spec.move.rewrites else 0, self.value),
+            "indices": (space.size + 1 if lists else 0, np.dtype(np.int32)),
         }
-
-    @functools.cached_property
-    def drifting_cache(self) -> str:
-        """A name for a cache of real sums, which a recount would round differently; or none.
-
-        It changes with the kernel, so no other kernel takes the cache for its own.
-        """
-        fused = self.fused
-        if not (fused and self._drifts and fused.cache_type.kind == "f"):
-            return ""
-        kernel = inlined(fused.header, set()), fused.type_name, self.rows["caches"][0]
-        return "cache-" + hashlib.sha256(repr(kernel).encode()).hexdigest()[:12]
 
     def bytes_per_chain(self) -> int:
         rows = sum(size * dtype.itemsize for size, dtype in self.rows.values())

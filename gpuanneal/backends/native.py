@@ -7,14 +7,18 @@ from typing import Any
 import numpy as np
 
 from gpuanneal.arrays import Array, DType
-from gpuanneal.backends.base import Work
 from gpuanneal.backends.batches import KernelBackend
 from gpuanneal.backends.compiled import Launch
 from gpuanneal.backends.program import Program
+from gpuanneal.backends.shapes import LaunchShape, ThreadPerChain
+from gpuanneal.backends.spec import KernelSpec
 from gpuanneal.toolchain.compiler import Compiler, find_compiler
 from gpuanneal.toolchain.machine import processor
 
 LANES = 32
+# An empty lane costs as much as a full one, so a thread with few chains gets a narrower kernel.
+# These are the widths, for the general loop and for a loop that interleaves its chains.
+_NARROW_LANES, _NARROW_INTERLEAVED_LANES = 8, 16
 _CACHE_LINE = 64
 # A thread costs as much to start as about this many steps.
 _STEPS_PER_THREAD = 16_000
@@ -30,22 +34,24 @@ class NativeBackend(KernelBackend):
     def describe(self) -> str:
         return f"{self.threads} thread(s) of {processor()[0]}, compiler {self.compiler.command[0]}"
 
-    def host_bytes(self, work: Work, chains: int) -> int:
-        return self.layout(work, chains).total_bytes()
+    def host_bytes(self, spec: KernelSpec, chains: int) -> int:
+        return self.layout(spec, chains).total_bytes()
 
-    def lanes_and_tile(self, work: Work, chains: int) -> tuple[int, int]:
-        widest = work.fused.interleaved_lanes if work.fused else 0
-        # An empty lane costs as much as a full one, so a few chains get a narrower kernel.
+    def shape(self, spec: KernelSpec, chains: int) -> LaunchShape:
         each = -(-chains // self.threads)
-        if not widest:
-            lanes = 1 if work.serial else work.fused.lanes if work.fused else LANES
-            narrows = work.is_long and work.problem.built_in and each <= 8
-            return min(lanes, 1 if each == 1 else 8) if narrows else lanes, 1
-        lanes = 1 if each <= 2 else min(widest, 16 if each <= 16 else 64)
-        return lanes, lanes
+        if spec.fused and (lanes := spec.fused.interleaved_lanes):
+            if each <= _NARROW_INTERLEAVED_LANES:
+                lanes = 1 if each <= 2 else min(lanes, _NARROW_INTERLEAVED_LANES)
+            return ThreadPerChain(lanes, tile=lanes)
+        if spec.serial:
+            return ThreadPerChain(lanes=1)
+        lanes = spec.fused.lanes if spec.fused else LANES
+        if spec.is_long and spec.problem.built_in and each <= _NARROW_LANES:
+            lanes = 1 if each == 1 else min(lanes, _NARROW_LANES)
+        return ThreadPerChain(lanes)
 
-    def width(self, work: Work) -> int:
-        return self.lanes_and_tile(work, 2**31)[0] * self.threads
+    def width(self, spec: KernelSpec) -> int:
+        return self.shape(spec, 2**31).lanes * self.threads
 
     def load(self, program: Program) -> Launch:
         functions = _functions(self.compiler, program)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from gpuanneal.backends.shapes import LaunchShape
 from gpuanneal.kernel import Generated, Kernel, c_type
 from gpuanneal.toolchain.headers import inlined
 
@@ -29,8 +30,7 @@ class Program:
     headers: tuple[str, ...]
     job_type: str
     parameters: tuple[Parameter, ...]
-    lanes: int
-    tile: int
+    shape: LaunchShape
     # The entry points that run as a launch of their own, and those of a staged step.
     entries: tuple[str, ...]
     stages: tuple[str, ...]
@@ -42,8 +42,8 @@ class Program:
         declared = ", ".join(f"{p.c_type} a{i}" for i, p in enumerate(self.parameters))
         return "\n".join(
             [
-                f"#define GA_LANES {self.lanes}",
-                f"#define GA_TILE {self.tile}",
+                f"#define GA_LANES {self.shape.lanes}",
+                f"#define GA_TILE {self.shape.tile}",
                 *(inlined(header, seen) for header in (*self.headers, *more_headers)),
                 *(piece.text for piece in self.generated),
                 '#line 1 "job"',

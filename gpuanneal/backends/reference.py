@@ -6,28 +6,28 @@ import numpy as np
 
 from gpuanneal import costs
 from gpuanneal.arrays import Array
-from gpuanneal.backends.base import Backend, Batch, Work, deformed_changes, running_costs
+from gpuanneal.backends.base import Backend, Batch
+from gpuanneal.backends.spec import KernelSpec
 from gpuanneal.problems.array_cost import check_same_kind
-from gpuanneal.problems.relaxed import Relaxed
 from gpuanneal.rng import Streams
-from gpuanneal.schedules import RDA
+from gpuanneal.schedules.base import Schedule, Trial
 from gpuanneal.space_moves.base import Proposals
 
 
 class NumpyBackend(Backend):
     name = "numpy"
 
-    def width(self, work: Work) -> int:
-        return 1 if work.serial else 256
+    def width(self, spec: KernelSpec) -> int:
+        return 1 if spec.serial else 256
 
     def describe(self) -> str:
         return f"NumPy {np.__version__}"
 
-    def batch(self, work: Work, chains: int) -> Batch:
-        return NumpyBatch(work, chains)
+    def batch(self, spec: KernelSpec, chains: int) -> Batch:
+        return NumpyBatch(spec, chains)
 
-    def host_bytes(self, work: Work, chains: int) -> int:
-        space = work.problem.space
+    def host_bytes(self, spec: KernelSpec, chains: int) -> int:
+        space = spec.problem.space
         # States, best states, proposals, and the temporaries of a move.
         return chains * (6 * space.size * space.dtype.itemsize + 200)
 
@@ -35,15 +35,15 @@ class NumpyBackend(Backend):
 class NumpyBatch(Batch):
     """Prices every proposal in full, for all chains at once."""
 
-    def __init__(self, work: Work, chains: int) -> None:
-        self._work = work
+    def __init__(self, spec: KernelSpec, chains: int) -> None:
+        self._spec, self._schedule = spec, spec.schedule
         self._started = False
         self.acceptances = np.zeros(chains, np.uint32)
 
     def start(self, streams: Streams, memory: Array, states: Array | None) -> None:
-        problem = self._work.problem
+        problem = self._spec.problem
         self._streams, self.memory = streams, memory
-        self._scales = np.tile(self._work.move.initial_scales(problem), (len(streams), 1))
+        self._scales = np.tile(self._spec.move.initial_scales(problem), (len(streams), 1))
         self._states = problem.space.draw(streams) if states is None else states.copy()
         self._spare = np.empty_like(self._states)
         self.costs = self._price(self._states)
@@ -58,25 +58,26 @@ class NumpyBatch(Batch):
             self._take_step(step, entry)
 
     def _take_step(self, step: int, entry: np.float32) -> None:
-        problem, move, schedule = self._work.problem, self._work.move, self._work.schedule
+        problem, move, schedule = self._spec.problem, self._spec.move, self._schedule
         self._spare[:] = self._states
         proposals = Proposals(problem, self._spare, self._streams, step, self._scales)
         move.propose(proposals)
         if audit := problem.audit:
             audit(step, move.part_at(step), self._states, proposals.states)
         candidates = self._price(proposals.states)
-        words = self._streams.next()
+        trial = Trial(
+            problem,
+            self._states,
+            proposals.states,
+            self.costs,
+            candidates,
+            self.best_costs,
+            self._streams.next(),
+        )
         with np.errstate(invalid="ignore", over="ignore"):  # inf - inf
-            changes = costs.widened(candidates - self.costs)
-            if isinstance(schedule, RDA):
-                felt = deformed_changes(np, problem, self.memory, self._states, proposals.states)
-                accepted = schedule.passes(self.memory, felt, changes)
-            else:
-                seen = map(costs.widened, (self.costs, self.best_costs))
-                thresholds = schedule.thresholds(self.memory, entry, words, *seen)
-                accepted = candidates <= costs.ceilings(self.costs, thresholds)
+            accepted = schedule.accepts(self.memory, entry, trial)
             self.costs = np.where(accepted, candidates, self.costs)
-            schedule.adapt(self.memory, entry, accepted, changes, costs.widened(self.costs))
+            schedule.adapt(self.memory, entry, accepted, trial.changes, costs.widened(self.costs))
         move.learn(proposals, accepted)
 
         movers = np.flatnonzero(accepted)
@@ -85,28 +86,29 @@ class NumpyBatch(Batch):
         self._record(movers)
 
     def _price(self, states: Array) -> Array:
-        prices = running_costs(self._work.problem, states)
+        prices = self._spec.problem.energies_of(states)
         if not self._started:
             return prices
         check_same_kind(prices, self.best_costs.dtype)
         return prices.astype(self.best_costs.dtype, copy=False)
 
     def _record(self, movers: Array) -> None:
-        """Of equally good states the best is the latest, or for a relaxed problem the first."""
-        problem, best = self._work.problem, self.best_costs.take(movers)
-        if isinstance(problem, Relaxed):
-            prices = problem.price_in_blocks(self._states[movers])
-            better = prices < best
-        else:
-            prices = self.costs.take(movers)
-            better = prices <= best
-        _copy_rows(self._best_states, self._states, chains := movers[better])
-        self.best_costs[chains] = prices[better]
+        chains, prices = self._spec.problem.new_bests(
+            movers, self._states, self.costs, self.best_costs
+        )
+        _copy_rows(self._best_states, self._states, chains)
+        self.best_costs[chains] = prices
 
     def copy_chains(self, sources: Array) -> None:
         self._states, self._scales = self._states[sources], self._scales[sources]
         self.costs = self.costs[sources]
         self._record(np.arange(len(sources)))
+
+    def reschedule(self, schedule: Schedule) -> None:
+        self._schedule = schedule
+
+    def resynchronise(self) -> None:
+        """It keeps no running sum."""
 
     def states(self, chain: int | None = None, *, best: bool = False) -> Array:
         states = self._best_states if best else self._states
@@ -125,10 +127,13 @@ class NumpyBatch(Batch):
         return {name: array.copy() for name, array in arrays.items()}
 
     def restore(self, arrays: Mapping[str, Array]) -> None:
-        states = arrays["states"].astype(self._work.problem.space.dtype)
+        states = arrays["states"].astype(self._spec.problem.space.dtype)
         self.start(Streams(arrays["streams"].T.copy()), arrays["memory"].T.copy(), states)
         self._best_states[:], self._scales[:] = arrays["best_states"], arrays["scales"]
         self.costs[:], self.best_costs[:] = arrays["costs"], arrays["best_costs"]
+        if (problem := self._spec.problem).drift_limit:  # a kernel may have summed them
+            self.costs[:] = self._price(states)
+            self.best_costs[:] = problem.price_in_blocks(self._best_states)
 
 
 def _copy_rows(to: Array, source: Array, rows: Array) -> None:

@@ -4,18 +4,18 @@ import numpy as np
 
 from gpuanneal import costs
 from gpuanneal.arrays import Array, DeviceArray
-from gpuanneal.backends.base import Work, deformed_changes
 from gpuanneal.backends.compiled import CompiledBackend
 from gpuanneal.backends.kernel_batch import KernelBatch
+from gpuanneal.backends.spec import KernelSpec
 from gpuanneal.kernel import Kernel, c_type
 from gpuanneal.problems.array_cost import check_same_kind
 from gpuanneal.rng import Streams
 
 
 class StagedBatch(KernelBatch):
-    def __init__(self, backend: CompiledBackend, work: Work, chains: int) -> None:
-        super().__init__(backend, work, chains)
-        space, array_cost = work.problem.space, work.problem.array_cost
+    def __init__(self, backend: CompiledBackend, spec: KernelSpec, chains: int) -> None:
+        super().__init__(backend, spec, chains)
+        space, array_cost = spec.problem.space, spec.problem.array_cost
         assert array_cost is not None
         self._price = array_cost.bound_to(backend.xp)
         proposals = backend.zeros(chains * space.size, space.dtype)
@@ -24,7 +24,7 @@ class StagedBatch(KernelBatch):
 
     def start(self, streams: Streams, memory: Array, states: Array | None) -> None:
         if states is None:
-            states = self._work.problem.space.draw(streams)
+            states = self._spec.problem.space.draw(streams)
         # The kernels are compiled for the kind of number that the cost returns.
         self._start_prices = self._price(self._backend.xp.array(states))
         if not self._started:
@@ -32,26 +32,25 @@ class StagedBatch(KernelBatch):
         super().start(streams, memory, states)
 
     def _bind_for(self, prices: DeviceArray) -> None:
-        cost_type, schedule = costs.wide(prices.dtype), self._work.schedule.kernel()
+        cost_type = costs.wide(prices.dtype)
         self._prices = self._backend.zeros(self._chains, cost_type)
         self._deformed_changes = self._backend.zeros(self._chains, np.dtype(np.float64))
-        parts = {
-            "problem": Kernel(
-                "staged.cuh",
-                f"GivenPrices<{c_type(self._layout.value)}, {c_type(cost_type)}>",
-                {
-                    "proposals": self._proposals.ravel(),
-                    "prices": self._prices,
-                    "deformed_changes": self._deformed_changes,
-                },
-            ),
-            "schedule": Kernel(
-                "staged.cuh", f"Deferred<{schedule.type_name}>", {"inner": schedule}
-            ),
-        }
+        problem = Kernel(
+            "staged.cuh",
+            f"GivenPrices<{c_type(self._layout.value)}, {c_type(cost_type)}>",
+            {
+                "proposals": self._proposals.ravel(),
+                "prices": self._prices,
+                "deformed_changes": self._deformed_changes,
+            },
+        )
         loop = Kernel("step.cuh", "StepLoop")
-        self._bind(cost_type, parts, loop, entries=(), stages=("mutate", "accept", "adapt"))
+        self._bind(cost_type, problem, loop, entries=(), stages=("mutate", "accept", "adapt"))
         self._set("chunk.steps", np.int32(1))
+
+    def _schedule_kernel(self) -> Kernel:
+        inner = self._schedule.kernel()
+        return Kernel("staged.cuh", f"Deferred<{inner.type_name}>", {"inner": inner})
 
     def _take_prices(self, prices: DeviceArray) -> None:
         check_same_kind(prices, self._prices.dtype)
@@ -69,12 +68,12 @@ class StagedBatch(KernelBatch):
             self._point_at(first_step + offset, offset)
             self._proposals[:] = self._states
             self._launch("mutate", 1)
-            if audit := self._work.problem.audit:
+            if audit := self._spec.problem.audit:
                 rows = map(self._backend.to_host, (self._states, self._proposals))
-                audit(first_step + offset, self._work.move.part_at(first_step + offset), *rows)
-            if self._work.schedule.deforms:
-                self._deformed_changes[:] = deformed_changes(
-                    self._backend.xp, self._work.problem, self.memory, self._states, self._proposals
+                audit(first_step + offset, self._spec.move.part_at(first_step + offset), *rows)
+            if self._schedule.deforms:
+                self._deformed_changes[:] = self._schedule.deformed_changes(
+                    self._backend.xp, self._spec.problem, self.memory, self._states, self._proposals
                 )
             self._take_prices(self._price(self._proposals))
             self._launch("accept", 1)

@@ -2,7 +2,9 @@
 
 import argparse
 
-from gpuanneal import __version__, annealing, backends, formats, solving
+from gpuanneal import __version__, backends, formats
+from gpuanneal.api.anneal import DEFAULT_CHAINS, DEFAULT_STEPS
+from gpuanneal.api.solve import DEFAULT_SECONDS
 from gpuanneal.cli import info, named, search, selftest
 
 
@@ -21,15 +23,15 @@ def build_parser() -> argparse.ArgumentParser:
         sub.add_argument("--json", action="store_true", help="print one JSON object")
         return sub
 
-    _add_solve(command("solve", search.solve, "Find the best answer in the time given."))
-    _add_anneal(command("anneal", search.anneal, "Run exactly the chains and steps asked for."))
+    _add_solve(command("solve", search.run_solve, "Find the best answer in the time given."))
+    _add_anneal(command("anneal", search.run_anneal, "Run exactly the chains and steps asked for."))
     command("info", info.run, "Show the backends, and how to get a missing one.")
     command("selftest", selftest.run, "Check every available backend against numpy, and time it.")
     return parser
 
 
 def _add_solve(parser: argparse.ArgumentParser) -> None:
-    _add_search(parser, f"; default: {solving.DEFAULT_SECONDS:g}")
+    _add_search(parser, f"; default: {DEFAULT_SECONDS:g}")
     add = parser.add_argument
     add("--steps", type=number, metavar="N", help="proposals for each chain, in place of a time")
     add("--chains", type=number, metavar="N", help="default: chosen for you")
@@ -38,11 +40,11 @@ def _add_solve(parser: argparse.ArgumentParser) -> None:
 def _add_anneal(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     _add_search(parser)
-    add("--chains", type=number, default=annealing.DEFAULT_CHAINS, metavar="N", help=_DEFAULT)
+    add("--chains", type=number, default=DEFAULT_CHAINS, metavar="N", help=_DEFAULT)
     add(
         "--steps",
         type=number,
-        default=annealing.DEFAULT_STEPS,
+        default=DEFAULT_STEPS,
         metavar="N",
         help=f"proposals for each chain; {_DEFAULT}",
     )

@@ -5,9 +5,12 @@ from argparse import Namespace
 from collections.abc import Callable
 from typing import Any
 
-from gpuanneal import annealing, cooperation, moves, plots, restarts, schedules, solving
+from gpuanneal import cooperation, moves, plots, restarts, schedules
+from gpuanneal.api.anneal import anneal
+from gpuanneal.api.solve import solve
 from gpuanneal.cli import named, output, reading
 from gpuanneal.result import Result
+from gpuanneal.stop_reason import StopReason
 
 # The arguments of `anneal` that are given by name, and where their classes are.
 NAMED = {"schedule": schedules, "move": moves, "restarts": restarts, "cooperation": cooperation}
@@ -29,13 +32,13 @@ _SHARED = (
 )
 
 
-def anneal(options: Namespace) -> int:
+def run_anneal(options: Namespace) -> int:
     built = {flag: named.build(flag, home, getattr(options, flag)) for flag, home in NAMED.items()}
-    return _search(annealing.anneal, options, built)
+    return _search(anneal, options, built)
 
 
-def solve(options: Namespace) -> int:
-    return _search(solving.solve, options, {})
+def run_solve(options: Namespace) -> int:
+    return _search(solve, options, {})
 
 
 def _search(function: Callable[..., Result], options: Namespace, extra: dict[str, Any]) -> int:
@@ -55,6 +58,8 @@ def _search(function: Callable[..., Result], options: Namespace, extra: dict[str
             output.save(result, options.output)
         if options.plot is not None:
             result.plot(options.plot)
-    if result.stop_reason == "interrupted":
+    if result.stop_reason is StopReason.INTERRUPTED:
         return 130
+    if result.stop_reason is StopReason.WORKERS_LOST:
+        return 1
     return 1 if problem.complaint(result.best_state, result.best_cost) else 0

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from gpuanneal import __version__, backends, problems
-from gpuanneal.annealing import anneal
+from gpuanneal.api.anneal import anneal
 from gpuanneal.cli import info
 from gpuanneal.result import Result
 from gpuanneal.spaces import Bits
@@ -69,8 +69,8 @@ def _check(problem: problems.Problem, backend: str, expected: Result) -> dict[st
 
 def _rate(problem: problems.Problem, checked: Result) -> float:
     """With enough chains to fill the hardware."""
-    work = backends.Work(problem, checked.settings["move"], checked.settings["schedule"])
-    chains = max(128, 4 * backends.open_backend(checked.backend).width(work))
+    spec = backends.KernelSpec(problem, checked.settings["move"], checked.settings["schedule"])
+    chains = max(128, 4 * backends.open_backend(checked.backend).width(spec))
     limits: dict[str, Any] = {"steps": 10**6 - 1, "time_limit": _SECONDS_TO_TIME, "progress": False}
     result = anneal(problem, backend=checked.backend, chains=chains, **limits)
     return result.evaluations / result.seconds

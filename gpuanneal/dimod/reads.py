@@ -10,49 +10,53 @@ import numpy as np
 from gpuanneal.arrays import Array
 from gpuanneal.backends import Backend
 from gpuanneal.dimod import bit_sliced
-from gpuanneal.driver.plan import Plan
-from gpuanneal.driver.run import Run
-from gpuanneal.driver.watch import Watch
+from gpuanneal.engine import loop
+from gpuanneal.engine.local_chains import LocalChains
+from gpuanneal.engine.marks import Mark
+from gpuanneal.engine.monitor import Monitor
+from gpuanneal.engine.plan import Plan
 from gpuanneal.spaces import Bits
 
+# Where no stop can come between two batches, each holds about this many values.
 _BATCH_VALUES = 2**22
 
 
 def take_reads(
-    plan: Plan, backend: Backend, watch: Watch, interrupt: Callable[[], Any] | None
+    plan: Plan, backend: Backend, monitor: Monitor, interrupt: Callable[[], Any] | None
 ) -> tuple[Array, Array]:
     """The final states and running costs. A read is the same whichever batch it falls in."""
-    size = width = backend.width(plan.work)
-    if interrupt is None and watch.time_limit == math.inf:
+    size = width = backend.width(plan.spec)
+    if interrupt is None and monitor.budget.seconds == math.inf:
         size *= max(1, _BATCH_VALUES // max(1, width * plan.problem.space.size))
-    size = min(size, backend.capacity(plan.work) or size)
+    size = min(size, backend.capacity(plan.spec) or size)
     states: list[Array] = []
     costs: list[Array] = []
     for first in range(0, plan.chains, size):
-        run = Run(plan, backend, watch, range(first, min(plan.chains, first + size)))
-        whole = run.advance_to(plan.steps, watch.time_limit)
+        chains = LocalChains(plan, backend, range(first, min(plan.chains, first + size)))
+        loop.run(chains, [Mark(plan.steps)], monitor)
+        whole = chains.step == plan.steps
         if whole or not states:
-            batch_states, batch_costs = run.states(), run.running_costs()
+            batch_states, batch_costs = chains.states(), chains.running_costs()
             reads = range(len(batch_costs))
             last = next((read for read in reads if interrupt()), None) if interrupt else None
             kept = slice(None if last is None else last + 1)
             states.append(batch_states[kept])
             costs.append(batch_costs[kept])
             whole &= last is None
-        if not whole or watch.reason or watch.seconds() >= watch.time_limit:
+        if not whole or monitor.reason or monitor.seconds_left() <= 0:
             break
     return np.concatenate(states), np.concatenate(costs)
 
 
 def take_packed_reads(
-    plan: Plan, sweep: bit_sliced.BitSlicedSweep, backend: Backend, watch: Watch
+    plan: Plan, sweep: bit_sliced.BitSlicedSweep, backend: Backend, monitor: Monitor
 ) -> tuple[Array, Array]:
     """The same, 32 reads to a chain."""
     problem, chains = plan.problem, -(-plan.chains // bit_sliced.READS_PER_WORD)
     assert isinstance(problem.space, Bits)
     packed = bit_sliced.PackedReads(problem.space.size)
     words, _ = take_reads(
-        replace(plan, problem=packed, move=sweep, chains=chains), backend, watch, None
+        replace(plan, problem=packed, move=sweep, chains=chains), backend, monitor, None
     )
     states = bit_sliced.unpacked(words, problem.space.off)[: plan.chains]
     return states, problem.price_in_blocks(states)

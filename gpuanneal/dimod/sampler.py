@@ -12,12 +12,17 @@ from gpuanneal import backends, checks
 from gpuanneal.dimod import betas, bit_sliced
 from gpuanneal.dimod.models import as_problem, dimod, start_states
 from gpuanneal.dimod.reads import take_packed_reads, take_reads
-from gpuanneal.driver.plan import MOST_CHAINS, Plan, checked_seed
-from gpuanneal.driver.watch import Watch
+from gpuanneal.engine.budget import Budget
+from gpuanneal.engine.monitor import Monitor
+from gpuanneal.engine.plan import MOST_CHAINS, Plan, checked_seed, trial_spec
 from gpuanneal.schedules import Schedule, Stages
 from gpuanneal.schedules.base import COLDEST, HOTTEST
 from gpuanneal.schedules.heat_bath import HeatBath
 from gpuanneal.space_moves import BitFlip, Sweep
+from gpuanneal.stop_reason import StopReason
+
+# Bounds the reads that a time limit alone may return: a byte for each variable, and a record.
+_MOST_BYTES, _BYTES_PER_READ = 2**28, 64
 
 
 class AnnealingSampler(dimod.Sampler):  # type: ignore[misc]
@@ -65,7 +70,7 @@ class AnnealingSampler(dimod.Sampler):  # type: ignore[misc]
         if interrupt_function is not None and not callable(interrupt_function):
             raise TypeError(f"interrupt_function must be a function, not {interrupt_function!r}")
         problem, unit = as_problem(bqm)
-        watch, seed = Watch(problem, time_limit=time_limit), checked_seed(seed)
+        monitor, seed = Monitor(Budget.checked(None, time_limit)), checked_seed(seed)
         if num_reads is not None:
             num_reads = checks.integer("num_reads", num_reads, 1, MOST_CHAINS)
         initial, reads = start_states(
@@ -88,10 +93,12 @@ class AnnealingSampler(dimod.Sampler):  # type: ignore[misc]
         steps = len(levels) * held * problem.space.size
         move = BitFlip() if randomize_order else Sweep()
         plan = Plan(problem, reads, steps, seed, schedule, move, initial, keeps_best=False)
-        engine = backends.choose(backend, threads, problem)
-        plan.check_memory(engine, "num_reads")
-        if num_reads is None and initial is None and watch.time_limit < np.inf:
-            plan = replace(plan, chains=max(1, 2**28 // (problem.space.size + 64)))
+        chosen = backends.choose(backend, threads, trial_spec(problem, move))
+        plan.check_memory(chosen, "num_reads")
+        if num_reads is None and initial is None and monitor.budget.seconds < np.inf:
+            plan = replace(
+                plan, chains=max(1, _MOST_BYTES // (problem.space.size + _BYTES_PER_READ))
+            )
 
         sliced = None
         plain = isinstance(schedule, Stages) and not (randomize_order or interrupt_function)
@@ -99,12 +106,12 @@ class AnnealingSampler(dimod.Sampler):  # type: ignore[misc]
             sliced = bit_sliced.sweep_for(problem, levels * unit, held)
 
         prepared = time.perf_counter_ns()
-        with watch.watching(engine, False, np.inf):
+        with monitor.watching(chosen, progress=False):
             if sliced:
-                states, costs = take_packed_reads(plan, sliced, engine, watch)
+                states, costs = take_packed_reads(plan, sliced, chosen, monitor)
             else:
-                states, costs = take_reads(plan, engine, watch, interrupt_function)
-        if watch.reason == "interrupted":
+                states, costs = take_reads(plan, chosen, monitor, interrupt_function)
+        if monitor.reason is StopReason.INTERRUPTED:
             raise KeyboardInterrupt
         sampled = time.perf_counter_ns()
         # A running sum of real numbers drifts.
@@ -122,7 +129,7 @@ class AnnealingSampler(dimod.Sampler):  # type: ignore[misc]
             timing=dict(
                 zip(("preprocessing_ns", "sampling_ns", "postprocessing_ns"), timing, strict=True)
             ),
-            backend=engine.name,
+            backend=chosen.name,
             seed=seed,
         )
         return samples

@@ -8,7 +8,7 @@ from gpuanneal import files
 from gpuanneal.extras import require
 from gpuanneal.plots import floorplan, gantt, networks, run
 from gpuanneal.problems import TSP, Bisection, Floorplan, WeightedTardiness
-from gpuanneal.result import Result
+from gpuanneal.run_record import RunRecord
 
 # How to draw the best state of each kind of problem that has a picture.
 _SOLUTIONS = {
@@ -28,7 +28,7 @@ def check_path(path: str | os.PathLike[str]) -> None:
     files.check_writable("the plot", path)
 
 
-def draw(result: Result, path: str | os.PathLike[str] | None) -> Any:
+def draw(result: RunRecord, path: str | os.PathLike[str] | None) -> Any:
     solution = next((f for kind, f in _SOLUTIONS.items() if isinstance(result.problem, kind)), None)
     options = {"figsize": (12, 9 if solution else 3.8), "layout": "constrained"}
     if path is None:

@@ -3,12 +3,12 @@
 from typing import Any
 
 from gpuanneal.problems import Floorplan
-from gpuanneal.result import Result
+from gpuanneal.run_record import RunRecord
 
 _MOST_NAMES = 120
 
 
-def draw(axes: Any, result: Result) -> None:
+def draw(axes: Any, result: RunRecord) -> None:
     problem = result.problem
     assert isinstance(problem, Floorplan)
     blocks, box = problem.solution(result.best_state), problem.remarks(result.best_state)

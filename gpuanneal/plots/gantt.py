@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from gpuanneal.problems import WeightedTardiness
-from gpuanneal.result import Result
+from gpuanneal.run_record import RunRecord
 
 _MOST_LABELS = 80
 
 
-def draw(axes: Any, result: Result) -> None:
+def draw(axes: Any, result: RunRecord) -> None:
     problem, order = result.problem, result.best_state
     assert isinstance(problem, WeightedTardiness)
     finishes, due_dates = problem.finish_times(order), problem.due_dates[order]

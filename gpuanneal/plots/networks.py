@@ -6,13 +6,13 @@ import numpy as np
 
 from gpuanneal.arrays import Array
 from gpuanneal.problems import TSP, Bisection
-from gpuanneal.result import Result
+from gpuanneal.run_record import RunRecord
 
 _MOST_NAMES = 60
 _LANDMARKS = 24
 
 
-def draw_tour(axes: Any, result: Result) -> None:
+def draw_tour(axes: Any, result: RunRecord) -> None:
     problem, order = result.problem, result.best_state
     assert isinstance(problem, TSP)
     points = problem.drawn_at if problem.coords is None else problem.coords
@@ -32,7 +32,7 @@ def draw_tour(axes: Any, result: Result) -> None:
     axes.set(title=title, aspect="equal", adjustable="datalim")
 
 
-def draw_partition(axes: Any, result: Result) -> None:
+def draw_partition(axes: Any, result: RunRecord) -> None:
     from scipy.sparse.csgraph import dijkstra
 
     problem, sides = result.problem, result.best_state

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from gpuanneal.result import Result
+from gpuanneal.run_record import RunRecord
 from gpuanneal.schedules import ModifiedLam, SelfTuningLam
 from gpuanneal.schedules.lam_target import target_at
 
 
-def convergence(axes: Any, result: Result) -> None:
+def convergence(axes: Any, result: RunRecord) -> None:
     history = result.history
     axes.plot(history.steps, history.mean_cost, color="0.6", label="mean of the chains")
     axes.plot(history.steps, history.best_cost, color="C0", label="best so far")
@@ -25,7 +25,7 @@ def convergence(axes: Any, result: Result) -> None:
     axes.legend(loc="upper right")
 
 
-def acceptance(axes: Any, result: Result) -> None:
+def acceptance(axes: Any, result: RunRecord) -> None:
     history, settings = result.history, result.settings
     # A rate belongs to the middle of the steps that it covers.
     middles = (history.steps[1:] + history.steps[:-1]) / 2
@@ -39,7 +39,7 @@ def acceptance(axes: Any, result: Result) -> None:
     axes.legend(loc="upper right")
 
 
-def spread(axes: Any, result: Result) -> None:
+def spread(axes: Any, result: RunRecord) -> None:
     costs = result.costs[np.isfinite(result.costs)].astype(np.float64)
     if len(costs):
         margin = max(abs(costs.min()) * 1e-9, 0.5 if costs.min() == costs.max() else 0)

@@ -1,5 +1,7 @@
 """A space and a cost."""
 
+import functools
+import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any
 
@@ -12,12 +14,16 @@ from gpuanneal.kernel import ProblemKernel
 from gpuanneal.problems.array_cost import ArrayCost
 from gpuanneal.problems.compiled_cost import CompiledCost
 from gpuanneal.problems.hints import SolveHints, hints_for
+from gpuanneal.rng import Streams
 from gpuanneal.space_moves import BitExchange, BitFlip, GaussianStep, Move, RandomValue, Swap
 from gpuanneal.spaces import Bits, Integers, Permutation, Space
 from gpuanneal.user import Compiled
 
 # Entries priced at once, which bounds the temporaries of array code.
 _BLOCK = 2**22
+# Each term rounds a running sum by up to 2^-53 of the largest cost. A cost above this share of the
+# largest therefore keeps several true digits, however long the run.
+_TRUSTED_SHARE = 2.0**-20
 
 
 class Problem:
@@ -50,8 +56,9 @@ class Problem:
     names: Sequence[Hashable] | None = None
     # Roughly how many plain steps it costs to price one proposal.
     effort = 1
-    # Whether a kernel's real-valued cost is a running sum, which has to be recounted.
-    drifts = True
+    # A kernel's running cost that is smaller than this in size may be mostly rounding error. It is
+    # 0 where running costs are exact.
+    drift_limit = 0.0
     # Whether some state stands for an optimal answer.
     complete = True
 
@@ -75,6 +82,8 @@ class Problem:
         self.cost_type = self.compiled_cost.cost_type
         if check or hasattr(self, "deformed_cost"):
             self.array_cost = ArrayCost(self.compiled_cost.each, None)
+        elif delta is not None and self.cost_type.kind == "f":
+            self.drift_limit = math.inf  # nothing is known of the terms' sizes
 
     @property
     def built_in(self) -> bool:
@@ -84,6 +93,13 @@ class Problem:
     def value_type(self) -> DType:
         """The type in which kernels hold a state's values."""
         return self.space.dtype
+
+    @property
+    def sums_changes(self) -> bool:
+        """Whether a chain's cost may differ from a recount: by rounding, or by a wrong delta."""
+        return self.drift_limit > 0 or (
+            self.compiled_cost is not None and self.compiled_cost.has_delta
+        )
 
     @property
     def audit(self) -> Callable[[int, object, Array, Array], None] | None:
@@ -140,14 +156,38 @@ class Problem:
         """What to report for states whose costs a chain has kept."""
         if self.compiled_cost and self.compiled_cost.has_delta:
             return self.compiled_cost.recounted(states, running)
-        if running.dtype.kind != "f" or not self.built_in:
-            return running
-        if self.drifts:
-            return self.price_in_blocks(states)
-        return running.astype(self.price(states[:1]).dtype)  # whole numbers may travel as floats
+        return running
 
-    def kernel(self, move: Move, *, keeps_best: bool) -> ProblemKernel:
-        assert self.compiled_cost is not None
+    def check_starts(self, name: str, states: Array) -> None:
+        """Raises for a state of the space from which no chain may start."""
+
+    def draw_starts(self, streams: Streams) -> Array | None:
+        """A random start from each stream, or None to let the backend draw from the whole space."""
+        return None
+
+    def enumerate_starts(self) -> Array:
+        """Every state from which a chain may start. The space must be small."""
+        return self.space.enumerate()
+
+    def energies_of(self, states: Array) -> Array:
+        """What chains walk on. It is the cost, unless they may break a constraint on the way."""
+        return self.price_in_blocks(states)
+
+    def new_bests(
+        self, chains: Array, states: Array, energies: Array, best_costs: Array
+    ) -> tuple[Array, Array]:
+        """Those of `chains` that now stand on their best state, and its cost.
+
+        The other arrays have a row for every chain. Of equally good states the latest is the best.
+        """
+        reached = energies.take(chains)
+        better = reached <= best_costs.take(chains)
+        return chains[better], reached[better]
+
+    def kernel(self, move: Move, *, keeps_best: bool) -> ProblemKernel | None:
+        """The compiled twin. A cost that is array code has none."""
+        if self.compiled_cost is None or self.array_cost is not None:
+            return None
         return self.compiled_cost.kernel()
 
     def price_in_blocks(self, states: Array) -> Array:
@@ -179,9 +219,26 @@ class Problem:
 class BuiltIn(Problem):
     """A problem that defines `price` and `kernel` itself."""
 
-    def __init__(self, space: Space, cost_bound: float, *, whole: bool, what: str) -> None:
+    def __init__(
+        self, space: Space, cost_bound: float, *, whole: bool, what: str, drifts: bool = True
+    ) -> None:
+        """`drifts` says whether a kernel keeps a real-valued cost as a rounded, running sum."""
         self.space = space
         self.cost_type = costs.cost_type(cost_bound, whole=whole, what=what)
+        if drifts and not whole:
+            self.drift_limit = _TRUSTED_SHARE * cost_bound
+
+    def true_costs(self, states: Array, running: Array) -> Array:
+        if self.drift_limit:
+            return self.price_in_blocks(states)
+        if running.dtype.kind != "f":
+            return running
+        return running.astype(self._price_type) + 0  # a kernel's zero may have a sign
+
+    @functools.cached_property
+    def _price_type(self) -> DType:
+        """Whole costs may travel as floats."""
+        return self.price(np.zeros((0, self.space.size), self.space.dtype)).dtype
 
     @property
     def value_type(self) -> DType:

@@ -28,8 +28,24 @@ class Relaxed(BuiltIn, ABC):
         """
 
     @abstractmethod
-    def draw(self, streams: Streams) -> Array:
+    def draw_starts(self, streams: Streams) -> Array:
         """A random admitted state from each stream."""
 
-    def energies(self, states: Array) -> Array:
+    def check_starts(self, name: str, states: Array) -> None:
+        if not (admitted := self.admits(states)).all():
+            raise ValueError(f"{name} state {admitted.argmin()} is not allowed: {self.requirement}")
+
+    def enumerate_starts(self) -> Array:
+        states = self.space.enumerate()
+        return states[self.admits(states)]
+
+    def energies_of(self, states: Array) -> Array:
         return self._in_blocks(self.energy, states)
+
+    def new_bests(
+        self, chains: Array, states: Array, energies: Array, best_costs: Array
+    ) -> tuple[Array, Array]:
+        """Of equally good states the first is the best, because each is copied at once."""
+        prices = self.price_in_blocks(states[chains])
+        better = prices < best_costs.take(chains)
+        return chains[better], prices[better]

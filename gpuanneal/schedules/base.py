@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any, ClassVar, TypeAlias
+from typing import Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 
 from gpuanneal import checks, rng
-from gpuanneal.arrays import Array
+from gpuanneal.arrays import Array, DeviceArray
+from gpuanneal.costs import ceilings, widened
 from gpuanneal.kernel import Kernel
 from gpuanneal.spaces import ProblemLike
 
@@ -15,6 +16,23 @@ from gpuanneal.spaces import ProblemLike
 COLDEST, HOTTEST = 1e-30, 1e30
 # Gives a start and an end temperature that suit the problem and the move.
 Estimate: TypeAlias = Callable[[], tuple[float, float]]
+
+
+class Trial(NamedTuple):
+    """One step's proposals, priced, with a row or an entry for each chain."""
+
+    problem: ProblemLike
+    states: Array
+    proposals: Array
+    costs: Array
+    proposed_costs: Array
+    best_costs: Array
+    # Random words for the thresholds.
+    words: Array
+
+    @property
+    def changes(self) -> Array:
+        return widened(self.proposed_costs - self.costs)
 
 
 class Schedule(ABC):
@@ -29,6 +47,8 @@ class Schedule(ABC):
     shares_temperature: ClassVar[bool] = True
     # Whether moves are judged on the problem's `deformed_cost`.
     deforms: ClassVar[bool] = False
+    # For a schedule that cools at its own pace, and so may run out of steps: how to hurry it.
+    to_cool_faster: ClassVar[str | None] = None
 
     @abstractmethod
     def table(self, first: int, count: int, length: int) -> Array:
@@ -51,6 +71,23 @@ class Schedule(ABC):
         """The largest rise in cost that each chain accepts, as float32."""
         return np.asarray(self.temperatures(memory, entry, costs, best) * rng.exponential(words))
 
+    def accepts(self, memory: Array, entry: np.float32, trial: Trial) -> Array:
+        """Which proposals pass."""
+        seen = widened(trial.costs), widened(trial.best_costs)
+        thresholds = self.thresholds(memory, entry, trial.words, *seen)
+        return np.asarray(trial.proposed_costs <= ceilings(trial.costs, thresholds))
+
+    def deformed_changes(
+        self,
+        xp: Any,
+        problem: Any,
+        memory: DeviceArray,
+        states: DeviceArray,
+        proposals: DeviceArray,
+    ) -> DeviceArray:
+        """For a schedule that `deforms`, what each proposal adds to the deformed cost."""
+        raise NotImplementedError
+
     def adapt(  # noqa: B027
         self, memory: Array, entry: np.float32, accepted: Array, changes: Array, costs: Array
     ) -> None:
@@ -64,12 +101,20 @@ class Schedule(ABC):
         """Whether no chain will move again."""
         return False
 
+    @property
+    def can_freeze(self) -> bool:
+        return type(self).is_frozen is not Schedule.is_frozen
+
     def completed(self, estimate: Estimate) -> "Schedule":
         """A copy with no temperature left out."""
         return self
 
     def next_stage(self, step: int, length: int) -> int | None:
         """The next step at which a stage begins, if the schedule was given in stages."""
+        return None
+
+    def next_reheat(self, step: int, length: int) -> int | None:
+        """The next step at which the temperature leaps up, after which steps may be far slower."""
         return None
 
     def tuning_steps(self, length: int) -> int:

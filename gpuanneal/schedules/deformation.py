@@ -1,19 +1,19 @@
 """Reversible deformation: Eldos, Simulated Annealing with Deterministic Decisions."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from gpuanneal import checks
-from gpuanneal.arrays import Array
+from gpuanneal.arrays import Array, DeviceArray
 from gpuanneal.kernel import Kernel
-from gpuanneal.schedules.base import Schedule
+from gpuanneal.schedules.base import Schedule, Trial
 from gpuanneal.spaces import ProblemLike
 
 # How far each chain's data is back to the real, from 0 to 1, now and before the last reform;
 # and its failed trials since an undoing and since a reform.
-REFORMED, _BEFORE, _FAILURES, _TRIALS = range(4)
+_REFORMED, _BEFORE, _FAILURES, _TRIALS = range(4)
 
 
 @dataclass(frozen=True)
@@ -57,10 +57,29 @@ class RDA(Schedule):
 
     def temperatures(self, memory: Array, entry: np.float32, costs: Array, best: Array) -> Array:
         """How much of the deformation is left."""
-        return np.asarray(1 - memory[REFORMED])
+        return np.asarray(1 - memory[_REFORMED])
 
-    def passes(self, memory: Array, deformed_changes: Array, changes: Array) -> Array:
-        felt = np.where(memory[REFORMED] < 1, deformed_changes, changes)
+    def deformed_changes(
+        self,
+        xp: Any,
+        problem: Any,
+        memory: DeviceArray,
+        states: DeviceArray,
+        proposals: DeviceArray,
+    ) -> DeviceArray:
+        before, after = (
+            xp.asarray(problem.deformed_cost(rows.copy(), memory[_REFORMED].copy()))
+            for rows in (states, proposals)
+        )
+        if before.shape != states.shape[:1]:
+            raise ValueError(
+                f"deformed_cost must return shape {states.shape[:1]}, not {before.shape}"
+            )
+        return after.astype(np.float64) - before
+
+    def accepts(self, memory: Array, entry: np.float32, trial: Trial) -> Array:
+        deformed = self.deformed_changes(np, trial.problem, memory, trial.states, trial.proposals)
+        felt = np.where(memory[_REFORMED] < 1, deformed, trial.changes)
         # Between two infeasible states the change is NaN, and a chain may move on.
         return ~(felt > 0 if self.accepts_ties else felt >= 0)
 
@@ -71,7 +90,7 @@ class RDA(Schedule):
         failures, trials = (np.where(accepted, 0, count + 1) for count in (failures, trials))
         undoes = failures >= self.patience
         reforms = ~undoes & (accepted | (trials >= self._retries()))
-        memory[REFORMED] = np.where(reforms | (entry == 1), entry, np.where(undoes, before, now))
+        memory[_REFORMED] = np.where(reforms | (entry == 1), entry, np.where(undoes, before, now))
         memory[_BEFORE] = np.where(reforms, now, before)
         memory[_FAILURES], memory[_TRIALS] = failures * ~undoes, trials * ~reforms
 

@@ -19,6 +19,9 @@ class HeatBath(Schedule):
     def table(self, first: int, count: int, length: int) -> Array:
         return self.base.table(first, count, length)
 
+    def next_reheat(self, step: int, length: int) -> int | None:
+        return self.base.next_reheat(step, length)
+
     def thresholds(
         self, memory: Array, entry: np.float32, words: Array, costs: Array, best: Array
     ) -> Array:

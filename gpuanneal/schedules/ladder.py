@@ -20,6 +20,9 @@ class Ladder(Schedule):
     def table(self, first: int, count: int, length: int) -> Array:
         return self.base.table(first, count, length)
 
+    def next_reheat(self, step: int, length: int) -> int | None:
+        return self.base.next_reheat(step, length)
+
     def initial_memory(self, chains: range, length: int) -> Array:
         factors = np.geomspace(1, self.span, self.rungs).astype(np.float32)
         return np.asarray(factors[np.arange(chains.start, chains.stop) % self.rungs][None])

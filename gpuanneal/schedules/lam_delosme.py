@@ -34,6 +34,7 @@ class LamDelosme(windows.Windowed):
             and the run ends when all have.
     """
 
+    to_cool_faster = "raise quality"
     quality: float | None = None
     lower_bound: float | None = field(default=None, kw_only=True)
     window: int = field(default=100, kw_only=True)

@@ -32,6 +32,9 @@ class NonMonotonic(Schedule):
     def table(self, first: int, count: int, length: int) -> Array:
         return self.base.table(first, count, length)
 
+    def next_reheat(self, step: int, length: int) -> int | None:
+        return self.base.next_reheat(step, length)
+
     def temperatures(self, memory: Array, entry: np.float32, costs: Array, best: Array) -> Array:
         real: Any = np.float64 if costs.dtype.kind == "f" else np.float32
         with np.errstate(all="ignore"):

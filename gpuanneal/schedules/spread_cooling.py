@@ -20,7 +20,8 @@ _TEMPERATURE = windows.SLOTS
 class SpreadCooling(windows.Windowed):
     """Starts at 20 times the spread of a random walk, and cools by the spread σ at each T.
 
-    `steps_per_temperature` defaults to 20 for each variable.
+    `steps_per_temperature` defaults to 20 for each variable. The pace does not depend on the run's
+    steps, so a short run ends hot, with a warning.
     """
 
     steps_per_temperature: int | None = field(default=None, kw_only=True)
@@ -72,6 +73,7 @@ class SpreadCooling(windows.Windowed):
 class Huang(SpreadCooling):
     """T ← T · max(½, exp(−pace · T / σ)). Huang, Romeo and Sangiovanni-Vincentelli 1986."""
 
+    to_cool_faster = "raise pace, or lower steps_per_temperature"
     pace: float = 0.7
 
     def __post_init__(self) -> None:
@@ -92,6 +94,7 @@ class Huang(SpreadCooling):
 class Aarts(SpreadCooling):
     """T ← T / (1 + T · ln(1 + delta) / 3σ). Aarts and van Laarhoven 1985."""
 
+    to_cool_faster = "raise delta, or lower steps_per_temperature"
     delta: float = 1.0
 
     def __post_init__(self) -> None:

@@ -1,5 +1,6 @@
 """Temperatures given outright."""
 
+import functools
 from collections.abc import Callable
 
 import numpy as np
@@ -10,6 +11,8 @@ from gpuanneal.arrays import Array, brief
 from gpuanneal.schedules.base import COLDEST, HOTTEST, Schedule
 
 FUNCTION_SAMPLES = 10_000
+# A smaller rise of the temperature does not change the speed of steps by much.
+_REHEAT = 1.25
 
 
 class Stages(Schedule):
@@ -61,6 +64,25 @@ class Stages(Schedule):
             return None
         ends = self._ends(length)
         return int(ends[ends > step][0]) if ends[-1] > step else length
+
+    def next_reheat(self, step: int, length: int) -> int | None:
+        if not self._reheated_stages:
+            return None
+        starts = self._ends(length)[np.array(self._reheated_stages) - 1]
+        return int(starts[starts > step][0]) if starts[-1] > step else None
+
+    @functools.cached_property
+    def _reheated_stages(self) -> list[int]:
+        """Each is well above the coldest stage since the one before."""
+        if (self.levels[1:] <= self.levels[:-1]).all():
+            return []
+        stages, coldest = [], HOTTEST
+        for stage, level in enumerate(self.levels.tolist()):
+            if level > _REHEAT * coldest:
+                stages.append(stage)
+                coldest = level
+            coldest = min(coldest, level)
+        return stages
 
 
 def sampled(function: Callable[[float], float]) -> Stages:

@@ -53,6 +53,9 @@ class ThresholdAccepting(Rule):
     def table(self, first: int, count: int, length: int) -> Array:
         return self.base.table(first, count, length)
 
+    def next_reheat(self, step: int, length: int) -> int | None:
+        return self.base.next_reheat(step, length)
+
 
 @dataclass(frozen=True)
 class OldBachelor(Rule):

@@ -1,21 +1,35 @@
-"""One population anneal, fitted to a count of steps or to the clock."""
+"""One population anneal, whose stages are fitted to a count of steps or to the clock."""
 
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from gpuanneal.backends import Backend
-from gpuanneal.driver.fleet import open_runner
-from gpuanneal.driver.plan import Plan
-from gpuanneal.driver.snapshot import Outcome, Snapshot
-from gpuanneal.driver.watch import Watch
+from gpuanneal.arrays import Array
+from gpuanneal.backends import Hardware
+from gpuanneal.engine import loop
+from gpuanneal.engine.marks import Mark
+from gpuanneal.engine.monitor import Gain, Monitor
+from gpuanneal.engine.plan import Plan
+from gpuanneal.engine.snapshot import Outcome, Snapshot
+from gpuanneal.engine.stop_rules import LowerBound, Patience, spacing_of
+from gpuanneal.parallel.placement import open_chains
 from gpuanneal.schedules import Stages
+from gpuanneal.solving.request import SolveRequest
+from gpuanneal.stop_reason import StopReason
 
 # After a stop by the user, what is left of the cooling is rushed through in this time.
 _QUENCH_SECONDS = 0.1
 # Where stages are taken several at a time, the clock is still consulted this often.
 _FEWEST_STRIDES = 8
+# The steps of a stage by the clock, before any were timed.
+_TRIAL_STEPS = 16
+# Within a long stage, the gap between marks starts at this many steps and doubles.
+_FIRST_GAP = 4096
+# The share of the stages in which chains are still too hot for a lack of gains to mean much.
+_HOT_SHARE = 2 / 3
 
 
 class Rate(NamedTuple):
@@ -25,8 +39,7 @@ class Rate(NamedTuple):
     overhead_per_chain: float = 0.0
 
 
-@dataclass(frozen=True)
-class Finished:
+class Finished(NamedTuple):
     """A round's outcome, and the plan that repeats it."""
 
     plan: Plan
@@ -34,88 +47,156 @@ class Finished:
 
 
 class Round:
-    """The plan's schedule is `Stages`. With a deadline, their steps are filled in on the way."""
+    """The plan's schedule is `Stages`. Whenever their lengths change, the chains get a new plan."""
 
     def __init__(
         self,
+        request: SolveRequest,
         plan: Plan,
         deadline: float | None,
-        backend: Backend,
-        watch: Watch,
+        hardware: Hardware,
+        monitor: Monitor,
         start: Snapshot | None = None,
     ) -> None:
+        """Without a deadline, the stages take the steps that the plan gives them."""
         assert isinstance(plan.schedule, Stages) and plan.schedule.steps is not None
-        began, self._lengths = watch.seconds(), plan.schedule.steps
-        self.plan, self.deadline, self._watch = replace(plan, steps=2**62), deadline, watch
-        self.runner = open_runner(self.plan, backend, watch, start)
-        self._setup_seconds, self._seconds_per_step = watch.seconds() - began, 0.0
-        if start is None:
-            self._advance_to(0, watch.time_limit)
+        self._levels, self._lengths = plan.schedule.levels, plan.schedule.steps
+        self.deadline, self._monitor, self._clock = deadline, monitor, monitor.clock
+        self._is_resumed, self._patience = start is not None, request.patience
+        # Whether patience has shortened a stage.
+        self.was_hurried = False
+
+        began = self._clock.seconds()
+        plan = replace(plan, steps=int(self._lengths.sum()), continues=True)
+        self.chains = open_chains(plan, hardware, monitor, start)
+        self._setup_seconds, self._seconds_per_step = self._clock.seconds() - began, 0.0
+
+        floor = plan.problem.floor
+        bound = [] if floor is None else [LowerBound(floor)]
+        self._rules = [*request.rules, *bound]
+        # A bound that is seldom reached is not worth further round trips.
+        spaced = request.rules if self.chains.trip_seconds else self._rules
+        self._spacing = spacing_of(spaced, plan.chains * plan.spec.effort)
+        if self._patience is not None:
+            for_patience = max(1, Patience(self._patience).spacing(plan.chains))
+            self._spacing = min(for_patience, self._spacing or for_patience)
 
     def run(self, overhead_per_chain: float) -> None:
-        """Until the round ends, or the watch stops it."""
-        if self.deadline is None:
-            self._follow_steps()
-            return
-        # Where it was not measured, reading the chains back is guessed to be like setting them up.
-        reading = overhead_per_chain * self.plan.chains - self._setup_seconds
-        self._follow_clock(self.deadline - max(reading, self._setup_seconds))
-
-    def _follow_steps(self) -> None:
-        runner, watch, ends = self.runner, self._watch, np.unique(self._lengths.cumsum())
-        if runner.pace and not watch.spacing(self.plan.chains):
-            ends = ends[:: -max(1, len(ends) // _FEWEST_STRIDES)][::-1]
-        for end in ends[ends > runner.step].tolist():
-            if not self._advance_to(end, watch.time_limit):
-                watch.stop("time_limit")
-                return
-
-    def _follow_clock(self, deadline: float) -> None:
-        watch, count = self._watch, len(self._lengths)
-        stage = first = self._trim_to_steps_taken()
-        began = watch.seconds()
-        each = (deadline - began) / max(1, count - first)
-        while stage < count and not watch.reason and (now := watch.seconds()) < deadline:
-            # Where steps are slow, the clock passes over some stages.
-            stage = min(max(stage, first + int((now - began) / each)), count - 1)
-            stride = 1
-            if self._seconds_per_step:
-                wanted = min(int(self.runner.pace / each), count // _FEWEST_STRIDES, count - stage)
-                stride = max(1, wanted)
-            left = began + (stage - first + stride) * each - now
-            steps = int(left / self._seconds_per_step) if self._seconds_per_step else 16
-            self._lengths[stage : stage + stride] = max(1, steps // stride)
-            if not self._advance_to(
-                int(self._lengths.sum()), min(deadline, now + left + stride * each)
-            ):
-                self._trim_to_steps_taken()
-            stage += stride
-
-    def _trim_to_steps_taken(self) -> int:
-        """Gives the first stage that has not begun."""
-        ends = np.minimum(self._lengths.cumsum(), self.runner.step)
-        self._lengths[:] = np.diff(ends, prepend=0)
-        return int(self._lengths.nonzero()[0].max(initial=-1)) + 1
-
-    def _advance_to(self, mark: int, deadline: float) -> bool:
-        runner, watch = self.runner, self._watch
-        began, first = watch.seconds(), runner.step
-        whole = runner.advance_to(mark, deadline)
-        if runner.step > first:
-            self._seconds_per_step = (watch.seconds() - began) / (runner.step - first)
-        floor = self.plan.problem.floor
-        if floor is not None and watch.best_cost <= floor:
-            watch.stop("optimal")
-        return whole
+        """Until the round ends, or the monitor has a reason to stop."""
+        loop.run(self.chains, self._marks(overhead_per_chain), self._monitor, self._rules)
 
     def finish(self) -> tuple[Finished, Rate]:
-        watch, chains = self._watch, self.plan.chains
-        if watch.reason in ("interrupted", "callback"):
-            with watch.overtime():
-                self._follow_clock(min(watch.time_limit, watch.seconds() + _QUENCH_SECONDS))
-        self._trim_to_steps_taken()
-        began, outcome = watch.seconds(), self.runner.outcome()
-        # A crew's overhead is for each leg, and hardly grows with the chains.
-        overhead = (self._setup_seconds + watch.seconds() - began) * (not self.runner.pace)
-        finished = Finished(replace(self.plan, steps=self.runner.step), outcome)
-        return finished, Rate(self._seconds_per_step / chains, overhead / chains)
+        if self._monitor.reason in (StopReason.INTERRUPTED, StopReason.CALLBACK):
+            self._quench()
+        self._end_stages(len(self._levels))
+        began, outcome = self._clock.seconds(), self.chains.outcome()
+        overhead = self._setup_seconds + self._clock.seconds() - began
+        if self.chains.trip_seconds:  # that is for each trip, and hardly grows with the chains
+            overhead = 0
+        count = self.chains.count
+        return Finished(self.chains.plan, outcome), Rate(
+            self._seconds_per_step / count, overhead / count
+        )
+
+    def _quench(self) -> None:
+        """Hot chains are far from their best. A budget of steps still holds."""
+        most = self.chains.plan.steps if self.deadline is None else None
+        seconds = min(_QUENCH_SECONDS, self._monitor.seconds_left())
+        marks = self._marks_by_clock(self._clock.seconds() + seconds, most)
+        loop.run(self.chains, marks, self._monitor, after_stop=True)
+
+    def _marks(self, overhead_per_chain: float) -> Iterator[Mark]:
+        if not self._is_resumed:
+            self._monitor.last_gain = Gain(step=self._monitor.tally.steps)
+            yield Mark(0)
+        if self.deadline is None:
+            yield from self._marks_by_steps()
+            return
+        # Where it was not measured, reading the chains back is guessed to be like setting them up.
+        reading = overhead_per_chain * self.chains.count - self._setup_seconds
+        yield from self._marks_by_clock(self.deadline - max(reading, self._setup_seconds))
+
+    def _marks_by_steps(self) -> Iterator[Mark]:
+        count, stride = len(self._levels), 1
+        if self.chains.trip_seconds and self._spacing is None:
+            stride = max(1, count // _FEWEST_STRIDES)
+        for stage in range(0, count, stride):
+            yield from self._marks_through(range(stage, min(count, stage + stride)))
+
+    def _marks_by_clock(self, deadline: float, most_steps: int | None = None) -> Iterator[Mark]:
+        """Gives each stage that has not begun an equal share of the time."""
+        count = len(self._levels)
+        self._end_stages(count)
+        stage = first = int(self._lengths.nonzero()[0].max(initial=-1)) + 1
+        began = self._clock.seconds()
+        each = (deadline - began) / max(1, count - first)
+        while stage < count and (now := self._clock.seconds()) < deadline:
+            # Where steps are slow or few, some stages are passed over.
+            stage = min(max(stage, first + int((now - began) / each)), count - 1)
+            if most_steps is not None:
+                stage = max(stage, count - (most_steps - self.chains.step))
+                if stage == count:
+                    return
+            stride, steps = 1, _TRIAL_STEPS
+            if self._seconds_per_step:
+                wanted = int(self.chains.trip_seconds / each)
+                stride = max(1, min(wanted, count // _FEWEST_STRIDES, count - stage))
+            ends_at = began + (stage - first + stride) * each
+            if self._seconds_per_step:
+                steps = max(1, int((ends_at - now) / self._seconds_per_step) // stride)
+            if most_steps is not None:
+                steps = min(steps, (most_steps - self.chains.step) // (count - stage))
+            lengths = self._lengths.copy()
+            lengths[stage : stage + stride] = steps
+            self._replan(lengths)
+            # A stage that proves slower than reckoned may overrun by its own length.
+            cutoff = min(deadline, ends_at + stride * each)
+            yield from self._marks_through(range(stage, stage + stride), cutoff)
+            stage += stride
+
+    def _marks_through(self, stages: range, deadline: float = math.inf) -> Iterator[Mark]:
+        """Up to the end of some stages. They end early at the deadline, or when patience is out."""
+        chains = self.chains
+        begin, end = (int(self._lengths[:stage].sum()) for stage in (stages.start, stages.stop))
+        if end <= chains.step:
+            return
+        began, first_step = self._clock.seconds(), chains.step
+        mark, may_end_at = begin, end
+        if self._patience is not None:
+            may_end_at = begin + self._least_steps(stages.start, self._patience)
+        while mark < end:
+            if mark == chains.step >= may_end_at and self._is_out_of_patience():
+                self.was_hurried = True
+                break
+            following = end
+            if self._spacing is not None:
+                following = min(following, mark + min(self._spacing, max(_FIRST_GAP, mark)))
+            mark = min(following, may_end_at) if mark < may_end_at else following
+            if mark > chains.step:
+                yield Mark(mark, deadline)
+                if chains.step < mark:
+                    break
+        if chains.step > first_step:
+            self._seconds_per_step = (self._clock.seconds() - began) / (chains.step - first_step)
+        self._end_stages(stages.stop)
+
+    def _least_steps(self, stage: int, patience: int) -> int:
+        """A hot stage gets its own share of patience, and a cold one a step for each variable."""
+        if stage < _HOT_SHARE * len(self._levels):
+            return patience
+        return min(patience, self.chains.plan.problem.space.size)
+
+    def _is_out_of_patience(self) -> bool:
+        return self._patience is not None and self._monitor.idle_steps >= self._patience
+
+    def _end_stages(self, count: int) -> None:
+        """Cuts the first `count` stages to the steps that were taken."""
+        ends = self._lengths[:count].cumsum()
+        if ends[-1] > self.chains.step:
+            taken = np.diff(np.minimum(ends, self.chains.step), prepend=0)
+            self._replan(np.concatenate([taken, self._lengths[count:]]))
+
+    def _replan(self, lengths: Array) -> None:
+        self._lengths = lengths
+        schedule = Stages(self._levels, lengths)
+        self.chains.replan(replace(self.chains.plan, schedule=schedule, steps=int(lengths.sum())))

@@ -1,58 +1,77 @@
-"""How many chains a round by the clock gets."""
+"""How many chains a round gets."""
 
 from dataclasses import replace
 
 from gpuanneal import rng
-from gpuanneal.backends import Backend
-from gpuanneal.driver.watch import Watch
-from gpuanneal.solving.brief import Brief
+from gpuanneal.backends import Hardware
+from gpuanneal.engine.monitor import Monitor
+from gpuanneal.solving.request import SolveRequest
 from gpuanneal.solving.round import Rate
 from gpuanneal.toolchain.machine import usable_memory
 
+# With a budget of steps, the count must not depend on the machine.
+CHAINS_FOR_STEPS = 64
+# A larger population gains nothing that can be measured.
+_MOST_CHAINS = 2**20
+# The most of a round's time that may go to setting chains up and reading them back.
+_SHARE_FOR_OVERHEAD = 0.03
+# The best round and a checkpoint are held beside the round under way.
+_SHARE_OF_MEMORY = 0.25
+# A user's cost is timed on few states and on more, which cancels the cost of the call itself.
+_FEW_STATES, _MORE_STATES = 2, 10
+# If the few already take this share of the time limit, the more are not tried.
+_SHARE_FOR_TIMING = 0.01
+# A cost that takes longer for each state gains nothing from a wide batch.
+_SLOW_COST_SECONDS = 2e-4
+
 
 class Sizing:
-    def __init__(self, brief: Brief, backend: Backend, watch: Watch) -> None:
-        self._brief, self._backend, self._watch = brief, backend, watch
-        self._plan = brief.blank_plan()
-        self.seconds_per_state = 0.0 if brief.problem.built_in else self._time_the_cost()
+    """For rounds by the clock."""
+
+    def __init__(self, request: SolveRequest, hardware: Hardware, monitor: Monitor) -> None:
+        self._hardware, self._clock, self._limit = hardware, monitor.clock, monitor.budget.seconds
+        self._plan, self._depth = request.blank_plan(), request.hints.depth
+        self.seconds_per_state = 0.0 if request.problem.built_in else self._time_the_cost()
 
     def _time_the_cost(self) -> float:
         """The seconds that one more state adds to a call of a user's cost, which may be slow."""
-        problem, watch = self._brief.problem, self._watch
-        states = problem.space.draw(rng.Streams.seeded(0, range(10)))
+        problem = self._plan.problem
+        states = problem.space.draw(rng.Streams.seeded(0, range(_MORE_STATES)))
 
         def seconds(count: int) -> float:
-            began = watch.seconds()
-            self._backend.price(problem, states[:count])
-            return watch.seconds() - began
+            began = self._clock.seconds()
+            self._hardware.price(problem, states[:count])
+            return self._clock.seconds() - began
 
         seconds(1)  # a first call may import or compile
-        few = seconds(2)
-        return few / 2 if few > 0.01 * watch.time_limit else max(0, seconds(10) - few) / 8
+        few = seconds(_FEW_STATES)
+        if few > _SHARE_FOR_TIMING * self._limit:
+            return few / _FEW_STATES
+        return max(0, seconds(_MORE_STATES) - few) / (_MORE_STATES - _FEW_STATES)
 
     def narrowest(self) -> int:
-        """Enough chains to fill the backend, unless a slow cost would leave them no steps."""
-        width = self._backend.width(self._plan.work)
-        if self.seconds_per_state > 2e-4:
-            steps = self._watch.time_limit / self.seconds_per_state
-            width = int(min(width, max(1, steps / self._brief.tuning.depth)))
+        """Enough chains to fill the hardware, unless a slow cost would leave them no steps."""
+        width = self._hardware.width(self._plan.spec)
+        if self.seconds_per_state > _SLOW_COST_SECONDS:
+            steps = self._limit / self.seconds_per_state
+            width = int(min(width, max(1, steps / self._depth)))
         return self._fitting(width)
 
     def chains_for(self, seconds: float, rate: Rate) -> int:
         narrowest = self.narrowest()
         if not rate.seconds_per_step:
             return narrowest
-        by_depth = seconds / rate.seconds_per_step / self._brief.tuning.depth
-        by_overhead = 0.03 * seconds / max(rate.overhead_per_chain, 1e-9)
-        multiple = round(min(by_depth, by_overhead, 2**20) / narrowest)
+        by_depth = seconds / rate.seconds_per_step / self._depth
+        by_overhead = _SHARE_FOR_OVERHEAD * seconds / max(rate.overhead_per_chain, 1e-9)
+        multiple = round(min(by_depth, by_overhead, _MOST_CHAINS) / narrowest)
         return self._fitting(narrowest * max(1, multiple))
 
     def _fitting(self, chains: int) -> int:
-        capacity = self._backend.capacity(self._plan.work)
+        capacity, memory = (
+            self._hardware.capacity(self._plan.spec),
+            _SHARE_OF_MEMORY * usable_memory(),
+        )
         chains = chains if capacity is None else max(1, min(chains, capacity))
-        while (
-            chains > 1
-            and replace(self._plan, chains=chains).host_bytes(self._backend) > usable_memory() / 4
-        ):
+        while chains > 1 and replace(self._plan, chains=chains).host_bytes(self._hardware) > memory:
             chains //= 2
         return chains

@@ -5,55 +5,70 @@ import math
 import numpy as np
 
 from gpuanneal.arrays import Array
-from gpuanneal.driver import estimate
-from gpuanneal.driver.snapshot import Outcome
+from gpuanneal.engine.estimator import TemperatureEstimator, temperature_for, within_range
+from gpuanneal.engine.snapshot import Outcome
 from gpuanneal.problems import Problem
 from gpuanneal.problems.hints import SolveHints
 from gpuanneal.spaces import Reals
 
+# The share of the stages that quench after the span, and how far they lower the temperature.
+_QUENCH = 0.03, 1e-2
+# A real variable gains one digit for every two that the temperature loses.
+_QUENCH_OF_REALS = 0.3, 1e-14
+# Until the pilot has run, the end is a guess: so many times below a hinted start, below the end
+# that random states suggest, or for real variables below their start.
+_BELOW_HINT, _BELOW_ESTIMATE, _FALL_OF_REALS = 30, 4, 1e-3
+# The pilot's best states around which moves are sampled.
+_GOOD_STATES = 16
+# Fewer rises than this say nothing, and the first span stays.
+_FEWEST_RISES = 4
 
-def cooling(problem: Problem, tuning: SolveHints, span: tuple[float, float], stages: int) -> Array:
+
+def cooling(problem: Problem, hints: SolveHints, span: tuple[float, float], stages: int) -> Array:
     """Falls through the span, then quenches what still stirs."""
     start, end = span
-    # A real variable gains one digit for every two that the temperature loses.
-    share, fall = (0.3, 1e-14) if isinstance(problem.space, Reals) else (0.03, 1e-2)
+    share, fall = _QUENCH_OF_REALS if isinstance(problem.space, Reals) else _QUENCH
     quench = max(1, round(share * stages))
-    if tuning.power:
-        main = np.linspace(1, (end / start) ** tuning.power, stages - quench) ** (1 / tuning.power)
+    if hints.power:
+        main = np.linspace(1, (end / start) ** hints.power, stages - quench) ** (1 / hints.power)
     else:
         main = np.geomspace(1, end / start, stages - quench)
     return np.concatenate([start * main, end * np.geomspace(1, fall, quench + 1)[1:]])
 
 
-def first_span(probe: estimate.Probe, tuning: SolveHints, samples: int) -> tuple[float, float]:
+def first_span(
+    estimator: TemperatureEstimator, hints: SolveHints, samples: int
+) -> tuple[float, float]:
     """From moves between random states."""
-    if isinstance(tuning.span, tuple):
-        return _within_range(tuning.span)
-    if math.isfinite(tuning.hottest):
-        return _within_range((tuning.hottest, tuning.hottest / 30))
-    start, end = probe.temperature_range(samples)
-    return start, start * 1e-3 if isinstance(probe.problem.space, Reals) else end / 4
+    if isinstance(hints.span, tuple):
+        return _within_range(hints.span)
+    if math.isfinite(hints.hottest):
+        return _within_range((hints.hottest, hints.hottest / _BELOW_HINT))
+    start, end = estimator.temperature_range(samples)
+    if isinstance(estimator.problem.space, Reals):
+        return start, start * _FALL_OF_REALS
+    return start, end / _BELOW_ESTIMATE
 
 
 def refined_span(
-    probe: estimate.Probe, tuning: SolveHints, samples: int, pilot: Outcome
+    estimator: TemperatureEstimator, hints: SolveHints, samples: int, pilot: Outcome
 ) -> tuple[float, float] | None:
     """From the rises around good states, which are what a chain must climb."""
-    good_states = pilot.states[np.argsort(pilot.costs, kind="stable")[:16]]
-    if callable(tuning.span):
-        return _within_range(tuning.span(good_states[0]))
-    if tuning.span or isinstance(probe.problem.space, Reals):
+    good_states = pilot.states[np.argsort(pilot.costs, kind="stable")[:_GOOD_STATES]]
+    if callable(hints.span):
+        return _within_range(hints.span(good_states[0]))
+    if hints.span or isinstance(estimator.problem.space, Reals):
         return None
     changes = (
-        tuning.changes(good_states[0]) if tuning.changes else probe.changes(samples, good_states)
+        hints.changes(good_states[0]) if hints.changes else estimator.changes(samples, good_states)
     )
     rises = changes[changes > 0]
-    if len(rises) < 4:
+    if len(rises) < _FEWEST_RISES:
         return None
-    start, end = (estimate.temperature_for(rises, share) for share in tuning.acceptance)
-    start = min(start, tuning.hottest)
+    start, end = (temperature_for(rises, share) for share in hints.acceptance)
+    start = min(start, hints.hottest)
     return _within_range((start, min(end, start / 2)))
 
 
 def _within_range(span: tuple[float, float]) -> tuple[float, float]:
-    return estimate.within_range(span[0]), estimate.within_range(span[1])
+    return within_range(span[0]), within_range(span[1])

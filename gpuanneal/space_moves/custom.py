@@ -41,6 +41,10 @@ class Custom(Move):
         else:
             self._code = ArrayCode("function", function, data, leading=2)
 
+    @property
+    def data(self) -> Mapping[str, Any]:
+        return self._data.values if isinstance(self.function, Compiled) else self._code.data
+
     def __repr__(self) -> str:
         return f"Custom({self.function!r}, draws={self.draws})"
 

@@ -1,23 +1,23 @@
 """A call's checkpoint file."""
 
 import contextlib
+import functools
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
-from gpuanneal import checks, files
-from gpuanneal.backends import Backend
-from gpuanneal.driver.keeper import Keeper
-from gpuanneal.driver.plan import checked_seed
-from gpuanneal.driver.snapshot import Snapshot
-from gpuanneal.driver.watch import Watch
-from gpuanneal.problems import Problem
-from gpuanneal.rng import Streams
-from gpuanneal.storage import archive, identity
-from gpuanneal.storage.settings import encoded
+import numpy as np
 
-# A user's function cannot be compared, but its costs on a few states can.
-_WITNESSES = 4
+from gpuanneal import checks, files
+from gpuanneal.arrays import Array
+from gpuanneal.backends import Hardware
+from gpuanneal.engine.checkpoint_writer import CheckpointWriter
+from gpuanneal.engine.monitor import Monitor
+from gpuanneal.engine.plan import checked_seed
+from gpuanneal.engine.snapshot import Outcome, Snapshot
+from gpuanneal.problems import Problem
+from gpuanneal.storage import archive, identity, recount, settings, witnesses
 
 
 class Checkpoint:
@@ -37,69 +37,121 @@ class Checkpoint:
                 raise ValueError("checkpoint_interval needs checkpoint")
             return
         target = files.check_writable("checkpoint", path)
-        given = {name: encoded(value) for name, value in call.items() if value is not None}
-        self._identity = {
+        given = {name: value for name, value in call.items() if value is not None}
+        own = {name: settings.own_values(value) for name, value in given.items()}
+        self._identity: dict[str, Any] = {
             "problem": identity.describe(problem),
-            "call": {name: identity.digest(value) for name, value in given.items()},
+            "call": {name: identity.digest(settings.encoded(v)) for name, v in given.items()},
+            "own_values": {name: identity.digest(values) for name, values in own.items() if values},
+            "move_witnesses": witnesses.of_move(problem, call["move"], call["initial"]),
         }
         if target.exists():
             self._saved = archive.read("checkpoint", path)
-            with self._reading():
+            with self.reading():
                 other = self._difference(self._saved, seed)
                 self.seed = self._saved["seed"]
             if other:
                 raise self._refusal(other)
         files.remove_drafts(target)
 
+    def attach(self, monitor: Monitor, hardware: Hardware) -> dict[str, Any] | None:
+        """Has the monitor write it from now on, and gives the state from which to resume."""
+        if self._path is None:
+            return None
+        self._hardware, saved, self._saved = hardware, self._saved, None
+        prices = witnesses.of_cost(self._problem, hardware)
+        fixed = {**self._identity, "seed": self.seed, "witnesses": prices}
+
+        def write(state: dict[str, Any]) -> None:
+            changing = {"watch": monitor.saved(), "state": state, "leader": self._leader(state)}
+            archive.write("checkpoint", self._path, fixed | changing)
+
+        monitor.checkpoints = CheckpointWriter(write, self._interval)
+        if saved is None:
+            return None
+        if prices is not None and not identity.same_costs(prices, saved["witnesses"]):
+            raise self._refusal("another cost function")
+        if leader := saved.get("leader"):
+            self._recounted(self._true_costs, leader["states"], leader["costs"])
+        with self.reading():
+            monitor.resume(saved["watch"])
+            return dict(saved["state"])
+
+    def snapshot(self, state: dict[str, Any]) -> Snapshot:
+        """The chains of a state to resume from, recounted."""
+        problem = self._problem
+        with self.reading():
+            chains = Snapshot.from_saved(state["chains"])
+            arrays = dict(chains.arrays)
+            # Kernels trust the states that they are given.
+            for name in ("states", "best_states"):
+                problem.space.check_entries(name, arrays[name])
+        if problem.sums_changes:  # such costs are recounted before any claim, as in any run
+            return chains
+        energies = functools.partial(self._hardware.price, problem)
+        arrays["costs"] = self._recounted(energies, arrays["states"], arrays["costs"])
+        arrays["best_costs"] = self._recounted(
+            self._true_costs, arrays["best_states"], arrays["best_costs"]
+        )
+        return replace(chains, arrays=arrays)
+
+    def outcome(self, saved: dict[str, Any]) -> Outcome:
+        """That of a run which ended before the checkpoint was written, recounted."""
+        with self.reading():
+            outcome = Outcome.from_saved(saved)
+            self._problem.space.check_entries("states", outcome.states)
+        return replace(
+            outcome, costs=self._recounted(self._true_costs, outcome.states, outcome.costs)
+        )
+
+    @contextlib.contextmanager
+    def reading(self) -> Iterator[None]:
+        """Turns a missing key, or the like, into an error that names the file."""
+        try:
+            yield
+        except archive.DAMAGE as error:
+            raise archive.damaged("checkpoint", self._path, error) from None
+
     def _difference(self, saved: dict[str, Any], seed: Any) -> str | None:
         if saved["problem"] != self._identity["problem"]:
             return "another problem, a {class} of size {size}".format_map(saved["problem"])
-        ours, theirs = self._identity["call"], saved["call"]
-        names = sorted(name for name in {*ours, *theirs} if ours.get(name) != theirs.get(name))
-        names += ["seed"] * (seed is not None and self.seed != saved["seed"])
-        if "function" in names:
+        differing = set()
+        # The first release wrote neither `own_values` nor `move_witnesses`.
+        for key in ("call", "own_values") if "own_values" in saved else ("call",):
+            ours, theirs = self._identity[key], saved[key]
+            differing |= {name for name in {*ours, *theirs} if ours.get(name) != theirs.get(name)}
+        if not witnesses.same_move(self._identity["move_witnesses"], saved.get("move_witnesses")):
+            differing.add("move")
+        if "function" in differing:
             return "the other of anneal and solve"
+        names = sorted(differing)
+        if seed is not None and self.seed != saved["seed"]:
+            names.append("seed")
         return f"a run with another {' and '.join(names)}" if names else None
+
+    def _leader(self, state: dict[str, Any]) -> dict[str, Array] | None:
+        """Where running costs prove nothing of a user's function, the best state is a witness."""
+        if self._problem.built_in or not self._problem.sums_changes or state["chains"] is None:
+            return None
+        arrays = state["chains"]["arrays"]
+        states = arrays["best_states"][[np.argmin(arrays["best_costs"])]]
+        return {"states": states, "costs": self._true_costs(states)}
+
+    def _true_costs(self, states: Array) -> Array:
+        if self._problem.built_in:
+            return self._problem.price_in_blocks(states)
+        return self._hardware.price(self._problem, states)  # the cost may take only CuPy arrays
+
+    def _recounted(self, price: Callable[[Array], Array], states: Array, stored: Array) -> Array:
+        costs = recount.confirmed(self._problem, price, states, stored)
+        if costs is not None:
+            return costs
+        if self._problem.built_in:
+            raise archive.damaged("checkpoint", self._path, ValueError("its costs are wrong"))
+        raise self._refusal("another cost function")
 
     def _refusal(self, other: str) -> ValueError:
         return ValueError(
             f"checkpoint {os.fsdecode(self._path)} belongs to {other}. It was left as it is: "
             "name another file, or delete it to start afresh"
         )
-
-    @contextlib.contextmanager
-    def _reading(self) -> Iterator[None]:
-        try:
-            yield
-        except archive.DAMAGE as error:
-            raise archive.damaged("checkpoint", self._path, error) from None
-
-    def attach(self, watch: Watch, engine: Backend, *, by_clock: bool) -> dict[str, Any] | None:
-        """Has the watch write it from now on, and gives the state from which to resume."""
-        if self._path is None:
-            return None
-        problem, saved, witnesses = self._problem, self._saved, None
-        if not problem.built_in:
-            states = problem.space.draw(Streams.seeded(0, range(_WITNESSES)))
-            witnesses = engine.price(problem, states)
-            if saved and not identity.same_costs(witnesses, saved["witnesses"]):
-                raise self._refusal("another cost function")
-        fixed = {**self._identity, "seed": self.seed, "witnesses": witnesses}
-
-        def write(state: dict[str, Any]) -> None:
-            archive.write(
-                "checkpoint", self._path, fixed | {"watch": watch.saved(), "state": state}
-            )
-
-        watch.keeper = Keeper(write, self._interval)
-        if saved is None:
-            return None
-        with self._reading():
-            watch.resume(saved["watch"], fresh_limit=not by_clock)
-            state, self._saved = dict(saved["state"]), None
-            if state["chains"] is not None:
-                state["chains"] = chains = Snapshot(**state["chains"])
-                # Kernels trust the states that they are given.
-                for name in ("states", "best_states"):
-                    problem.space.check_entries(name, chains.arrays[name])
-            return state

@@ -2,18 +2,21 @@
 
 import os
 from collections.abc import Hashable
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 
 from gpuanneal import files, spaces
-from gpuanneal.driver.plan import checked_problem
 from gpuanneal.history import History
 from gpuanneal.problems import Problem
-from gpuanneal.result import Result
-from gpuanneal.storage import archive, identity, settings
+from gpuanneal.run_record import RunRecord
+from gpuanneal.stop_reason import StopReason
+from gpuanneal.storage import archive, identity, recount, settings
 
 _PLAIN = "costs", "evaluations", "seconds", "backend", "seed", "stop_reason"
+_HISTORY = "steps", "seconds", "best_cost", "mean_cost", "temperature", "acceptance_rate"
+
+Record = TypeVar("Record", bound=RunRecord)
 
 
 class Absent(Problem):
@@ -34,7 +37,7 @@ class Absent(Problem):
         self.cost(state)
 
 
-def save(result: Result, path: files.PathLike) -> None:
+def save(result: RunRecord, path: files.PathLike) -> None:
     problem = result.problem
     labelled = not isinstance(problem.labels, range)
     content = {name: getattr(result, name) for name in _PLAIN} | {
@@ -45,33 +48,32 @@ def save(result: Result, path: files.PathLike) -> None:
         "states": result.states,
         "final_states": result._final_states,
         "independent": result._independent,
-        "history": vars(result.history),
+        "history": {name: getattr(result.history, name) for name in _HISTORY},
         "settings": settings.encoded(result.settings),
     }
     archive.write("result", path, content)
 
 
-def load_result(path: files.PathLike, problem: Problem | None = None) -> Result:
-    """Opens what `Result.save` wrote.
-
-    Give the `problem` to price states or to draw the best one. Another problem is refused.
-    """
+def load(kind: type[Record], path: files.PathLike, problem: Problem | None) -> Record:
     saved = archive.read("result", path)
     try:
-        result = Result(
+        plain = {name: saved[name] for name in _PLAIN}
+        plain["stop_reason"] = StopReason(plain["stop_reason"])
+        result = kind(
             problem=Absent(saved) if problem is None else problem,
             states=saved["states"],
-            history=History(**saved["history"]),
+            history=History(*(saved["history"][name] for name in _HISTORY)),
             settings=settings.decoded(saved["settings"]),
             _final_states=saved["final_states"],
             _independent=saved["independent"],
-            **{name: saved[name] for name in _PLAIN},
+            **plain,
         )
     except archive.DAMAGE as error:
         raise archive.damaged("result", path, error) from None
     if problem is not None and not (
-        identity.describe(checked_problem(problem)) == saved["problem"]
+        identity.describe(problem) == saved["problem"]
         and identity.same_costs(problem.cost(result.best_state), result.best_cost)
+        and recount.confirmed(problem, problem.cost, result.states, result.costs) is not None
     ):
         raise ValueError(f"{os.fsdecode(path)} is the result of another problem")
     return result

@@ -36,6 +36,27 @@ def encoded(value: Any) -> Any:
     return {"$class": name} | {f.name: encoded(v) for f, v in given if f.init and v != f.default}
 
 
+def own_values(part: Any) -> list[Any]:
+    """What `encoded` leaves out: the data of a `Custom` move, and the fields of a user's class."""
+    if isinstance(part, moves.Mixture):
+        return [value for move in part.weights for value in own_values(move)]
+    if isinstance(part, moves.Custom):
+        return [dict(part.data)]
+    if not dataclasses.is_dataclass(part):
+        return []
+    given = {f: getattr(part, f.name) for f in dataclasses.fields(part) if f.init}
+    inner = [value for item in given.values() for value in own_values(item)]
+    if _CLASSES.get(type(part).__name__) is type(part):
+        return inner
+    # As in `encoded`, a field that a later release adds to a base class must change nothing.
+    chosen = {
+        field.name: encoded(value)
+        for field, value in given.items()
+        if not (type(value) is type(field.default) and value == field.default)
+    }
+    return [chosen, *inner]
+
+
 def decoded(tree: Any) -> Any:
     """A user's code is not stored. In its place is a note, which `anneal` refuses."""
     if not isinstance(tree, dict):

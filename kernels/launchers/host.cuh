@@ -8,24 +8,24 @@
 namespace ga {
 
 template <class Work>
-struct Crew {
+struct ChainQueue {
   Work work;
   int chains, width;
   i64 next;
 
   // Each thread starts half of those still wanted, so a wide machine is busy in log time.
-  struct Shift {
-    Crew* crew;
+  struct Team {
+    ChainQueue* queue;
     int threads;
   };
 
   static void* run(void* opaque) {
-    const Shift shift = *static_cast<Shift*>(opaque);
-    if (shift.threads == 1) {
-      shift.crew->drain();
+    const Team team = *static_cast<Team*>(opaque);
+    if (team.threads == 1) {
+      team.queue->drain();
       return nullptr;
     }
-    Shift theirs{shift.crew, shift.threads / 2}, ours{shift.crew, shift.threads - theirs.threads};
+    Team theirs{team.queue, team.threads / 2}, ours{team.queue, team.threads - theirs.threads};
     pthread_t thread;
     const bool started = pthread_create(&thread, nullptr, run, &theirs) == 0;
     run(&ours);
@@ -45,9 +45,9 @@ template <class Work>
 void launch(int chains, int threads, Work work) {
   // Interleaved chains cannot be split; others are spread so that every thread has some.
   const int width = TILE > 1 ? LANES : lesser(LANES, (chains - 1) / threads + 1);
-  Crew<Work> crew{work, chains, width, 0};
-  typename Crew<Work>::Shift all{&crew, lesser(threads, (chains - 1) / width + 1)};
-  Crew<Work>::run(&all);
+  ChainQueue<Work> queue{work, chains, width, 0};
+  typename ChainQueue<Work>::Team all{&queue, lesser(threads, (chains - 1) / width + 1)};
+  ChainQueue<Work>::run(&all);
 }
 
 }  // namespace ga

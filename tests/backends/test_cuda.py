@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import gpuanneal as ga
-from gpuanneal.backends import Work, open_backend
-from gpuanneal.driver.watch import Watch
+from gpuanneal.backends import KernelSpec, open_backend
+from gpuanneal.engine.budget import Clock
 from gpuanneal.rng import Streams
 from tests.support import assert_same_run, fake_cupy
 from tests.support.cases import PROBLEMS
@@ -25,11 +25,18 @@ def test_chains_that_do_not_fit_run_in_batches(emulated, name):
 
 
 def test_batches_share_a_time_limit(emulated, monkeypatch):
-    monkeypatch.setattr(Watch, "seconds", lambda watch: watch.evaluations / 200_000)
+    seen = [0]
+    monkeypatch.setattr(Clock, "seconds", lambda clock: seen[-1] / 200_000)
     emulated.memory = 100_000
     problem = PROBLEMS["OneMax"]
     result = ga.anneal(
-        problem, chains=200, steps=10**12, schedule=[0.1], time_limit=1, backend="cuda"
+        problem,
+        chains=200,
+        steps=10**12,
+        schedule=[0.1],
+        time_limit=1,
+        backend="cuda",
+        callback=lambda progress: seen.append(progress.evaluations),
     )
     assert result.stop_reason == "time_limit"
     assert result.costs.max() < 110  # a random state costs about 150
@@ -44,7 +51,7 @@ def test_a_state_too_large_for_the_device_is_refused(emulated):
 
 def test_a_staged_chunk_is_three_kernels_a_step_and_stays_on_the_device(emulated):
     problem, schedule = PROBLEMS["array-Bits"], ga.schedules.ModifiedLam()
-    batch = open_backend("cuda").batch(Work(problem, ga.moves.BitFlip(), schedule), 4)
+    batch = open_backend("cuda").batch(KernelSpec(problem, ga.moves.BitFlip(), schedule), 4)
     batch.start(Streams.seeded(1, range(4)), schedule.initial_memory(range(4), 9), None)
     emulated.log.clear()
     batch.advance(0, schedule.table(0, 9, 9))

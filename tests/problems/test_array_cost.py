@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import gpuanneal as ga
-from gpuanneal.backends import Work, open_backend
+from gpuanneal.backends import KernelSpec, open_backend
 from gpuanneal.rng import Streams
 from tests.support import assert_same_run
 
@@ -105,7 +105,7 @@ def test_an_exception_in_a_cost_arrives_unchanged(backend):
 def test_a_flat_cost_keeps_the_temperature_finite_and_above_zero(native):
     schedule, steps = ga.schedules.ModifiedLam(), 10**7
     # Every variable has one value, so every proposal ties.
-    work = Work(ga.problems.BoundMax(2, 0), ga.moves.IntegerStep(), schedule)
+    work = KernelSpec(ga.problems.BoundMax(2, 0), ga.moves.IntegerStep(), schedule)
     batch = open_backend(native).batch(work, 1)
     batch.start(Streams.seeded(1, range(1)), schedule.initial_memory(range(1), steps), None)
     batch.advance(0, schedule.table(0, steps, steps))

@@ -6,7 +6,8 @@ import pytest
 
 import gpuanneal as ga
 from gpuanneal import moves
-from gpuanneal.problems import TSP, tsp
+from gpuanneal.problems import TSP
+from gpuanneal.problems.tours import tsp
 from gpuanneal.problems.tours.metrics import METRICS
 from tests.support import assert_same_run
 

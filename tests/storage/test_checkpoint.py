@@ -11,7 +11,7 @@ import pytest
 
 import gpuanneal as ga
 from gpuanneal import cooperation, restarts, schedules
-from gpuanneal.driver.pacing import Pacer
+from gpuanneal.engine.pacer import Pacer
 from gpuanneal.storage import archive
 from tests.support import SAMPLES, assert_same_run
 from tests.support.cases import PROBLEMS, tardiness

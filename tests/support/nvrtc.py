@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from gpuanneal.backends import Work, cuda
+from gpuanneal.backends import KernelSpec, cuda
 from gpuanneal.rng import Streams
 
 cupy = pytest.importorskip("cupy", reason="needs the nvrtc extra")
@@ -14,7 +14,7 @@ cupy = pytest.importorskip("cupy", reason="needs the nvrtc extra")
 def program_of(problem, move, schedule):
     """What the cuda backend would compile. Needs the `emulated` fixture."""
     schedule = schedule.for_problem(problem, 100)
-    batch = cuda.CudaBackend().batch(Work(problem, move, schedule), 1)
+    batch = cuda.CudaBackend().batch(KernelSpec(problem, move, schedule), 1)
     batch.start(Streams.seeded(0, range(1)), schedule.initial_memory(range(1), 1), None)
     return batch.program
 

@@ -37,7 +37,7 @@ class Floorplan(BuiltIn):
         outline: A width and a height that the box must not pass.
     """
 
-    drifts = complete = False
+    complete = False
 
     def __init__(
         self,
@@ -69,7 +69,9 @@ class Floorplan(BuiltIn):
         self._penalty = min(2 * span**2, math.prod(self._most)) + 1
         bound = (self._penalty + 4 * span**2) * self._unit**2
         self._whole = self.sizes.dtype.kind == "i" and self._grid.exact and bound < 2**61
-        super().__init__(Permutation(len(self._shapes) + 2), 2**30, whole=self._whole, what="sizes")
+        super().__init__(
+            Permutation(len(self._shapes) + 2), 2**30, whole=self._whole, what="sizes", drifts=False
+        )
         self.space.storage = np.promote_types(self.space.storage, np.int16)
         self.effort = 64 + count + count**2 // 64
         if self._grid.exact:

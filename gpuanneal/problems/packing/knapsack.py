@@ -28,7 +28,6 @@ class Knapsack(Relaxed):
     """
 
     maximize = True
-    drifts = False
     requirement = "the items must not weigh more than the capacity"
 
     def __init__(
@@ -53,7 +52,9 @@ class Knapsack(Relaxed):
             worth, heft = (float(np.abs(a, dtype=float).sum()) for a in (self.values, self.weights))
         self._money = Grid.fitting(self.values, worth, 2.0**51, "the values")
         self._scales = Grid.fitting(self.weights, heft, 2.0**52, "the weights")
-        super().__init__(Bits(len(self.values)), worth, whole=False, what="the values")
+        super().__init__(
+            Bits(len(self.values)), worth, whole=False, what="the values", drifts=False
+        )
         self._labels = self.names = checks.names(names, self.space.size)
         self._values, self._weights = (
             self._money.above(self.values),
@@ -114,7 +115,7 @@ class Knapsack(Relaxed):
     def _depths(self) -> Array:
         return deforming.depths(self._values, self._values.max(initial=1))
 
-    def draw(self, streams: rng.Streams) -> Array:
+    def draw_starts(self, streams: rng.Streams) -> Array:
         return self._filled(streams.shuffles(self.space.size))
 
     def _filled(self, orders: Array) -> Array:

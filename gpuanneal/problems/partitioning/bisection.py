@@ -40,7 +40,10 @@ class Bisection(Relaxed):
         self._total = float(sizes.sum())
         if not self._total < (2**52 if edges.values.dtype.kind == "i" else 1e250):
             raise ValueError("the weights are too large for the cut to be exact. Scale them down")
-        super().__init__(Bits(edges.size), self._total, whole=False, what="the weights")
+        real = edges.values.dtype.kind == "f"
+        super().__init__(
+            Bits(edges.size), self._total, whole=False, what="the weights", drifts=real
+        )
         self._labels, self._unit = edges.labels, float(sizes.mean()) if len(sizes) else 1.0
         self.imbalance = 0.02 * self._unit
         if imbalance is not None:
@@ -94,7 +97,7 @@ class Bisection(Relaxed):
     def pricing_width(self) -> int:
         return self.space.size + len(self.edges.values)
 
-    def draw(self, streams: rng.Streams) -> Array:
+    def draw_starts(self, streams: rng.Streams) -> Array:
         return self._halves(streams.shuffles(self.space.size))
 
     def _halves(self, orders: Array) -> Array:
@@ -131,7 +134,12 @@ class Bisection(Relaxed):
         }
         name = f"Bisection<{c_type(weight)}, {c_type(self.cost_type)}>"
         return ProblemKernel(
-            "problems/partitioning/bisection.cuh", name, fields, weight, self.space.size + 2
+            "problems/partitioning/bisection.cuh",
+            name,
+            fields,
+            weight,
+            self.space.size + 2,
+            cache_drifts=bool(self.drift_limit),
         )
 
     def solve_hints(self) -> SolveHints:

@@ -30,23 +30,32 @@ class QuadraticLayout:
 
     def kernel(self, *, sweeps: bool, keeps_best: bool) -> ProblemKernel:
         size, width = self._size, self._field.itemsize
+        drifts = self._field == np.float64
         degree = 2 * len(self._pairs.values) / max(1, size)
         # In lanes a flip costs every chain its neighbours. A dense row costs only the chain that
         # flips, but each step then has some scalar work.
         if degree > size / 5 + (500 / width if sweeps else 0):
             padded = int(self._dense["padded_size"])
             return ProblemKernel(
-                _HEADER, "DenseQuadratic" + self._types, self._dense, self._field, padded
+                _HEADER,
+                "DenseQuadratic" + self._types,
+                self._dense,
+                self._field,
+                padded,
+                cache_drifts=drifts,
             )
         name = "SparseQuadratic" + self._types
         if not sweeps:
-            return ProblemKernel(_HEADER, name, self._sparse, self._field, size)
+            return ProblemKernel(
+                _HEADER, name, self._sparse, self._field, size, cache_drifts=drifts
+            )
         return ProblemKernel(
             _HEADER,
             name,
             self._sparse,
             self._field,
             size,
+            cache_drifts=drifts,
             scratch_size=size if keeps_best else 0,
             interleaved_lanes=64 if width <= 2 else 32,
             loop=Kernel(

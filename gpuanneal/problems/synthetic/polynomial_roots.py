@@ -33,7 +33,9 @@ class PolynomialRoots(BuiltIn):
             self._radius = 2 * float((ratios ** (1 / np.arange(degree, 0, -1))).max()) or 1.0
             bound = float(np.polyval(np.abs(self._coefficients[::-1]), min(self._radius, 1e300)))
         radius = min(self._radius, 1e300)
-        super().__init__(Reals(-radius, radius), bound, whole=False, what="the coefficients")
+        super().__init__(
+            Reals(-radius, radius), bound, whole=False, what="the coefficients", drifts=False
+        )
 
     def definition(self) -> Any:
         return self._coefficients

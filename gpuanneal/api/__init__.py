@@ -1,0 +1,1 @@
+"""The public functions. Each checks its arguments, runs the engine and returns a result."""

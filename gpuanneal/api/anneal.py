@@ -1,0 +1,196 @@
+"""`anneal`: exactly the run that was asked for."""
+
+import functools
+import os
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpuanneal import checks
+from gpuanneal.api.arguments import checked_initial, checked_move, checked_problem
+from gpuanneal.cooperation import Cooperation
+from gpuanneal.engine import loop
+from gpuanneal.engine.budget import Budget
+from gpuanneal.engine.estimator import TemperatureEstimator
+from gpuanneal.engine.monitor import Monitor
+from gpuanneal.engine.plan import MOST_CHAINS, Plan, trial_spec
+from gpuanneal.engine.progress import Progress
+from gpuanneal.engine.snapshot import Outcome
+from gpuanneal.engine.stop_rules import checked_rules
+from gpuanneal.parallel.placement import open_chains, open_hardware
+from gpuanneal.parallel.pool import WorkerPool
+from gpuanneal.problems import Problem
+from gpuanneal.restarts import Restarts
+from gpuanneal.result import Result, result_of
+from gpuanneal.schedules import ModifiedLam, Schedule
+from gpuanneal.schedules.base import Estimate
+from gpuanneal.schedules.stages import Stages, sampled
+from gpuanneal.space_moves import Move
+from gpuanneal.stop_reason import StopReason
+from gpuanneal.storage.checkpoint import Checkpoint
+
+DEFAULT_CHAINS = 256
+DEFAULT_STEPS = 100_000
+# A run has not cooled if more than this share of the uphill moves from its best states would pass.
+_STILL_HOT, _STATES_TRIED = 0.01, 32
+
+
+def anneal(
+    problem: Problem,
+    *,
+    chains: int = DEFAULT_CHAINS,
+    steps: int = DEFAULT_STEPS,
+    seed: int | None = None,
+    schedule: Schedule | Callable[[float], float] | ArrayLike | None = None,
+    move: Move | None = None,
+    initial: ArrayLike | None = None,
+    restarts: Restarts | None = None,
+    cooperation: Cooperation | None = None,
+    backend: str = "auto",
+    threads: int | None = None,
+    time_limit: float | None = None,
+    target: float | None = None,
+    patience: int | None = None,
+    callback: Callable[[Progress], Any] | None = None,
+    progress: bool | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_interval: float | None = None,
+    client: Any = None,
+    devices: Sequence[int] | str | None = None,
+    island: int | None = None,
+) -> Result:
+    """Runs `chains` chains for `steps` proposals each, and returns each chain's best.
+
+    Args:
+        problem: From `ga.load`, `ga.problems` or `ga.Problem`.
+        chains: How many chains.
+        steps: Proposals for each chain. Most schedules are fitted to this number. `Huang` and
+            `Aarts` cool at their own pace.
+        seed: From 0 to 2^64 - 1. Without one, a seed is drawn and reported in the result.
+        schedule: From `ga.schedules`, a function of the run's fraction, or an array of
+            temperatures. The default is the Modified Lam.
+        move: From `ga.moves`. The default is the problem's textbook move.
+        initial: One start state or several, which the chains use in turn. The default is random.
+        restarts: From `ga.restarts`: splits the steps into several runs.
+        cooperation: From `ga.cooperation`. The default is independent chains.
+        backend: "auto", "cuda", "native" or "numpy".
+        threads: For `native`. The default is every core.
+        time_limit: Seconds, compiling apart, after which the run is cut short.
+        target: Stop once the objective is at least this good.
+        patience: Stop after this many steps with no better cost on any chain.
+        callback: Called with a `Progress` as the run goes. A true value stops the run.
+        progress: Whether to show a bar. The default is to show one on a terminal.
+        checkpoint: A file that is written as the run goes. The same call resumes from it.
+        checkpoint_interval: Seconds between writes. The default is 60, or more if writes are slow.
+        client: A Dask `Client`, or a scheduler's address, whose workers take the chains.
+        devices: The numbers of the GPUs to use, or "all".
+        island: How many consecutive chains cooperate or reanneal among themselves. The default is
+            all of them, or with `client` or several `devices` a sixteenth, and at least 32.
+
+    Returns:
+        Each chain's best state and its cost, with the reason why the run ended.
+
+    Examples:
+        >>> import gpuanneal as ga
+        >>> ga.anneal(ga.problems.OneMax(100), chains=8, steps=20_000, seed=1).best_cost
+        0
+    """
+    problem = checked_problem(problem)
+    move = checked_move(problem, problem.default_move() if move is None else move)
+    rules = checked_rules(problem, target=target, patience=patience, callback=callback)
+    chains = checks.integer("chains", chains, 1, MOST_CHAINS)
+    steps = checks.integer("steps", steps, 0)
+    monitor = Monitor(Budget.checked(steps, time_limit))
+    initial = checked_initial(problem, initial)
+    island = None if island is None else checks.integer("island", island, 1)
+    if restarts is not None:
+        checks.instance("restarts", restarts, Restarts, "a plan from ga.restarts")
+    if cooperation is not None:
+        checks.instance("cooperation", cooperation, Cooperation, "one from ga.cooperation")
+    given = None if schedule is None else _as_schedule(schedule)
+    call = {"function": "anneal", "chains": chains, "steps": steps, "schedule": given, "move": move}
+    call |= {"initial": initial, "restarts": restarts, "cooperation": cooperation}
+    call |= {"target": target, "patience": patience, "island": island}
+    stored = Checkpoint(checkpoint, checkpoint_interval, problem, seed, call)
+
+    with open_hardware(trial_spec(problem, move), backend, threads, devices, client) as hardware:
+        estimator = TemperatureEstimator(problem, move, stored.seed, hardware)
+        estimate = functools.cache(estimator.temperature_range)
+        if given is None:
+            given = cooperation.default_schedule(estimate) if cooperation else ModifiedLam()
+        plan = Plan(
+            problem, chains, steps, stored.seed, given, move, initial, restarts, cooperation
+        )
+        plan = _completed(plan, estimate)
+        if saved := stored.attach(monitor, hardware):
+            plan, start = replace(plan, island=saved["island"]), stored.snapshot(saved)
+        else:
+            plan, start = plan.in_islands(island, spread=isinstance(hardware, WorkerPool)), None
+        with monitor.watching(hardware, progress):
+            running = open_chains(plan, hardware, monitor, start)
+            monitor.checkpoints.follow(
+                lambda: {"island": plan.island, "chains": running.snapshot().saved()}
+            )
+            outcome = loop.run_plan(running, monitor, rules, resumed=start is not None)
+        _warn_if_still_hot(plan, outcome, monitor, estimator)
+    return result_of(plan, outcome, monitor, hardware.name, stored.seed)
+
+
+def _completed(plan: Plan, estimate: Estimate) -> Plan:
+    """With every temperature and setting that the user left out."""
+    schedule, cooperation = plan.schedule.for_problem(plan.problem, plan.steps), plan.cooperation
+    if plan.restarts is not None:  # each run fits it to its own length
+        schedule = plan.schedule
+    if cooperation is not None:
+        _check_shared_clock(cooperation, schedule, plan.restarts, plan.chains)
+        cooperation = cooperation.completed(estimate, plan.chains)
+    return replace(plan, schedule=schedule.completed(estimate), cooperation=cooperation)
+
+
+def _warn_if_still_hot(
+    plan: Plan, outcome: Outcome, monitor: Monitor, estimator: TemperatureEstimator
+) -> None:
+    advice = plan.schedule.to_cool_faster
+    if advice is None or monitor.reason is not StopReason.STEPS or not plan.steps:
+        return
+    coldest = float(monitor.recorder.history().temperature.min())
+    best_first = outcome.states[outcome.costs.argsort(kind="stable")[:_STATES_TRIED]]
+    if (share := estimator.uphill_acceptance(coldest, best_first)) > _STILL_HOT:
+        warnings.warn(
+            f"schedule {type(plan.schedule).__name__} ran out of steps while still hot: "
+            f"{share:.0%} of uphill moves would pass. It cools at its own pace, so give each run "
+            f"more steps, or {advice}",
+            stacklevel=3,
+        )
+
+
+def _as_schedule(schedule: Any) -> Schedule:
+    if callable(schedule) and not isinstance(schedule, type):
+        return sampled(schedule)
+    if isinstance(schedule, list | tuple) or np.ndim(schedule) > 0:
+        try:
+            return Stages(schedule)
+        except (TypeError, ValueError) as error:
+            raise type(error)(f"schedule: {error}") from None
+    wanted = "one from ga.schedules, a function of the run's fraction or an array of temperatures"
+    return checks.instance("schedule", schedule, Schedule, wanted)
+
+
+def _check_shared_clock(
+    cooperation: Cooperation, schedule: Schedule, restarts: Restarts | None, chains: int
+) -> None:
+    name = type(cooperation).__name__
+    if not schedule.shares_temperature:
+        raise ValueError(
+            f"schedule {type(schedule).__name__} has no temperature that all chains share, so it "
+            f"cannot be used with cooperation={name}. Use a cooling curve or a constant"
+        )
+    if restarts is not None and sum(map(bool, restarts.cohorts(chains))) > 1:
+        raise ValueError(
+            f"restarts {type(restarts).__name__} restarts chains at different steps, so it cannot "
+            f"be used with cooperation={name}"
+        )

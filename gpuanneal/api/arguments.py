@@ -1,0 +1,28 @@
+"""Checks on the arguments that the public functions share."""
+
+from typing import Any
+
+from gpuanneal import checks
+from gpuanneal.arrays import Array
+from gpuanneal.problems import Problem
+from gpuanneal.space_moves import Move
+
+
+def checked_problem(problem: Any) -> Problem:
+    return checks.instance("problem", problem, Problem, "a ga.Problem or one from ga.load")
+
+
+def checked_move(problem: Problem, move: Any) -> Move:
+    checked = checks.instance("move", move, Move, "one from ga.moves")
+    checked.check(problem)
+    return checked
+
+
+def checked_initial(problem: Problem, initial: Any) -> Array | None:
+    if initial is None:
+        return None
+    states = problem.space.checked("initial", initial)
+    if len(states) == 0:
+        raise ValueError("initial must hold at least one state")
+    problem.check_starts("initial", states)
+    return states

@@ -1,1 +1,0 @@
-"""The one loop that serves every backend: time, progress, stopping, restarts and cooperation."""

@@ -1,0 +1,1 @@
+"""The loop that advances chains, and what times, watches and stops it."""

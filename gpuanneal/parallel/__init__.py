@@ -1,0 +1,1 @@
+"""Shards of chains on several GPUs or on Dask workers."""

@@ -1,0 +1,127 @@
+"""On a real LocalCluster, with processes on loopback."""
+
+import json
+import os
+import signal
+import socket
+
+import pytest
+
+import gpuanneal as ga
+from gpuanneal.cli import main
+from gpuanneal.parallel import dask_pool
+from tests.support import SAMPLES, assert_same_run
+from tests.support.cases import PROBLEMS
+
+distributed = pytest.importorskip("distributed")
+JOBS = PROBLEMS["WeightedTardiness"]
+SETTINGS = {"chains": 70, "steps": 3000, "seed": 1}
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as workers,
+        distributed.Client(workers, set_as_default=False) as connection,
+    ):
+        yield connection
+
+
+@pytest.mark.parametrize("more", [{}, {"patience": 200}, {"restarts": ga.restarts.PVAL(99)}])
+def test_independent_chains_give_the_result_of_one_machine(native, client, more):
+    result, expected = (ga.anneal(JOBS, client=c, **SETTINGS, **more) for c in (client, None))
+    assert_same_run(result, expected)
+    assert (result.stop_reason, result.evaluations) == (expected.stop_reason, expected.evaluations)
+
+
+def test_islands_do_not_depend_on_the_workers(native, client, monkeypatch):
+    result = ga.solve(JOBS, client=client, **SETTINGS)
+    monkeypatch.setattr(dask_pool.DaskPool, "size", lambda pool: 3)
+    assert_same_run(ga.solve(JOBS, client=client, **SETTINGS), result)
+    assert_same_run(ga.solve(JOBS, island=32, **SETTINGS), result)
+
+
+@pytest.mark.parametrize("function", [ga.anneal, ga.solve])
+def test_a_run_moves_to_the_cluster_and_back(native, client, tmp_path, function):
+    settings = SETTINGS | {"checkpoint": tmp_path / "run.npz"}
+    function(JOBS, callback=lambda p: p.steps > 40, **settings)
+    assert (
+        function(JOBS, client=client, callback=lambda p: p.steps > 99, **settings).stop_reason
+        == "callback"
+    )
+    assert_same_run(function(JOBS, **settings), function(JOBS, **SETTINGS))
+
+
+def test_a_killed_worker_costs_no_result(native, client):
+    victims = list(client.run(os.getpid).values())[:1]
+
+    def kill(progress):
+        if progress.steps > 200 and victims:
+            os.kill(victims.pop(), signal.SIGKILL)
+
+    settings = SETTINGS | {"steps": 30_000}
+    assert_same_run(
+        ga.anneal(JOBS, client=client, callback=kill, **settings), ga.anneal(JOBS, **settings)
+    )
+    assert not victims
+    client.wait_for_workers(2)
+
+
+class Counted(ga.Problem):
+    sent = received = 0
+
+    def __getstate__(self):
+        Counted.sent += 1
+        return vars(self)
+
+    def __setstate__(self, state):
+        Counted.received += 1
+        vars(self).update(state)
+
+
+def received():
+    return Counted.received
+
+
+def test_a_users_problem_is_not_sent_with_each_task(native, client):
+    problem = Counted(ga.Bits(40), ga.jit(lambda x, w: (x * w).sum()), data={"w": range(40)})
+    ga.anneal(problem, client=client, steps=0)
+    for_one_task = Counted.sent
+    result = ga.solve(problem, client=client, **SETTINGS)
+    assert result.best_cost == 0 and len(result.history.steps) > 10
+    assert Counted.sent == 2 * for_one_task
+
+
+def test_workers_keep_the_problem_when_dask_drops_replicas(native, client):
+    counts = []
+
+    def tidy(progress):
+        client.amm.run_once()
+        counts.append(client.run(received))
+
+    problem = Counted(ga.Bits(8), lambda x: x.sum(axis=1))
+    ga.anneal(problem, client=client, chains=64, steps=300, patience=200, callback=tidy)
+    assert len(counts) > 3 and counts[0] == counts[-1]
+
+
+def test_a_fault_on_a_worker_reaches_the_caller(native, client):
+    with pytest.raises(ValueError, match="NaN for the state"):
+        ga.anneal(ga.Problem(ga.Bits(4), lambda x: x[:, 0] * float("nan")), client=client)
+
+
+def test_the_command_keeps_a_time_limit_on_a_cluster(native, client, capsys):
+    sample, address = str(SAMPLES / "jobs20.instance"), client.scheduler.address
+    assert main(["solve", sample, "--scheduler", address, "--time-limit", "2", "--json"]) == 0
+    facts = json.loads(capsys.readouterr().out)
+    assert facts["stop_reason"] == "time_limit"
+    assert facts["objective"] == ga.load(sample).cost(facts["solution"])
+
+
+def test_a_scheduler_that_does_not_answer(capsys, monkeypatch):
+    monkeypatch.setattr(dask_pool, "_SECONDS_TO_CONNECT", 0.5)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        assert main(["solve", str(SAMPLES / "jobs20.instance"), "--scheduler", address]) == 1
+    assert f"scheduler at {address} does not answer" in capsys.readouterr().err
