@@ -70,3 +70,14 @@ def test_acceptance_follows_lams_target(native, schedule):
 def test_means_of_cicirello_2020(native, cell, schedule):
     result = ga.anneal(cell.problem, chains=200, steps=cell.steps, seed=1, schedule=schedule)
     assert result.costs.mean() == pytest.approx(cell.mean, abs=cell.tolerance(200))
+
+
+def test_of_the_steps_on_reals_the_scale_free_one_samples_a_flat_cost_evenly(native):
+    problem = ga.Problem(ga.Reals([0], [1]), ga.cpp("double cost(State x) { return 0; }"))
+    settings = {"chains": 20_000, "steps": 1500, "seed": 1, "schedule": [1.0]}
+    even, piled = (
+        ga.anneal(problem, move=move, **settings).final_states[:, 0]
+        for move in (moves.ScaleFreeStep(), moves.GaussianStep())
+    )
+    assert stats.kstest(even, "uniform").pvalue > 1e-3
+    assert np.isin(piled, [0, 1]).mean() == pytest.approx(0.07, abs=0.01)

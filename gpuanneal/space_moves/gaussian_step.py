@@ -11,12 +11,16 @@ from gpuanneal.kernel import Kernel
 from gpuanneal.space_moves.base import Move, Proposals
 from gpuanneal.spaces import ProblemLike, Reals
 
+# With a smaller sigma than the first, rounding would undo over 95% of a whole variable's steps.
+_LEAST_WHOLE_SIGMA, _RAISED_WHOLE_SIGMA = 0.25, 0.5
+
 
 @dataclass(frozen=True)
 class GaussianStep(Move):
     """Adds Gaussian noise to one variable, and stops at its bounds.
 
-    `sigma` defaults to a twentieth of each variable's range.
+    `sigma` defaults to a twentieth of each variable's range. A whole variable whose sigma would be
+    below 1/4 could hardly move, and gets 1/2.
     """
 
     works_on = Reals
@@ -38,9 +42,8 @@ class GaussianStep(Move):
         )
 
     def _sigmas(self, space: Any) -> Array:
-        if self.sigma is None:
-            return np.asarray((space.high - space.low) / 20)
-        return np.full(space.size, self.sigma, np.float64)
+        sigmas = (space.high - space.low) / 20 if self.sigma is None else float(self.sigma)
+        return np.where(space.whole & (sigmas < _LEAST_WHOLE_SIGMA), _RAISED_WHOLE_SIGMA, sigmas)
 
 
 def nudge(proposals: Proposals, index: Array | int, sigmas: Array) -> None:

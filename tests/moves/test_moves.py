@@ -88,3 +88,12 @@ def test_gaussian_step_has_its_sigma():
 def test_bad_parameters(kind, name, value):
     with pytest.raises(ValueError, match=name):
         kind(**{name: value})
+
+
+@pytest.mark.parametrize("sigma", [None, 0.01])
+@pytest.mark.parametrize("high", [1, 2, 4])
+def test_a_whole_variable_of_small_range_moves(backend, high, sigma):
+    problem = ga.Problem(ga.Reals(0, high, size=5, integrality=True), lambda x: x.sum(axis=1))
+    settings = {"chains": 3, "steps": 400, "seed": 1, "schedule": [0.1], "initial": [high] * 5}
+    result = ga.anneal(problem, move=ga.moves.GaussianStep(sigma), backend=backend, **settings)
+    assert result.costs.tolist() == [0, 0, 0]
