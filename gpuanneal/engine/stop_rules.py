@@ -70,7 +70,7 @@ class Exhausted(StopRule):
     reason = StopReason.OPTIMAL
 
     def is_met(self, status: Status) -> bool:
-        return status.chains.plan.problem.complete and status.leader.is_feasible()
+        return status.chains.plan.problem.covers_every_answer() and status.leader.is_feasible()
 
 
 @dataclass(frozen=True)

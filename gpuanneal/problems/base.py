@@ -59,8 +59,6 @@ class Problem:
     # A kernel's running cost that is smaller than this in size may be mostly rounding error. It is
     # 0 where running costs are exact.
     drift_limit = 0.0
-    # Whether some state stands for an optimal answer.
-    complete = True
 
     def __init__(
         self,
@@ -169,6 +167,10 @@ class Problem:
         """Every state from which a chain may start. The space must be small."""
         return self.space.enumerate()
 
+    def covers_every_answer(self) -> bool:
+        """Whether the best of `enumerate_starts` is sure to be optimal."""
+        return True
+
     def energies_of(self, states: Array) -> Array:
         """What chains walk on. It is the cost, unless they may break a constraint on the way."""
         return self.price_in_blocks(states)
@@ -233,7 +235,7 @@ class BuiltIn(Problem):
             return self.price_in_blocks(states)
         if running.dtype.kind != "f":
             return running
-        return running.astype(self._price_type) + 0  # a kernel's zero may have a sign
+        return np.asarray(running.astype(self._price_type) + 0)  # a kernel's zero may have a sign
 
     @functools.cached_property
     def _price_type(self) -> DType:

@@ -37,8 +37,6 @@ class Floorplan(BuiltIn):
         outline: A width and a height that the box must not pass.
     """
 
-    complete = False
-
     def __init__(
         self,
         sizes: ArrayLike,
@@ -147,6 +145,10 @@ class Floorplan(BuiltIn):
 
     def _length(self, units: int) -> float:
         return units * self._unit if self._whole else units * self._unit / self._grid.fineness
+
+    def covers_every_answer(self) -> bool:
+        """The packer cannot make every plan."""
+        return False
 
     def definition(self) -> Any:
         return self.sizes, self.rotation, self.aspect, self.outline

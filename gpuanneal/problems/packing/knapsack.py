@@ -1,5 +1,6 @@
 """The 0/1 knapsack problem."""
 
+import functools
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -18,6 +19,7 @@ from gpuanneal.spaces import Bits
 
 # The fee for weight is this much over the relaxation's above the capacity, and under it below.
 _KINK = 0.1
+# The temperatures follow from this many items: those nearest to a toss-up.
 _TOSS_UPS = 30
 
 
@@ -64,27 +66,31 @@ class Knapsack(Relaxed):
             self._scales.below(min(self.capacity, 2 * heft)), int(self._weights.sum())
         )
         self._relax()
+        most = _most_value(self._values, self._least_weights, self._capacity)
+        self.floor = -self._in_money(np.array(most)).item()
         # Every load's value must be exact, and that of a good load must leave room for fractions.
         if self.values.dtype.kind == "i" and worth < 2**24 and (self.floor or 0) > -(2**18):
             self.cost_type = np.dtype(np.float32)
 
     def _relax(self) -> None:
-        """Prices weight as the linear relaxation does, which also bounds the value."""
+        """Prices weight as the linear relaxation does."""
         values, weights = self._values, self._weights
-        useful = np.flatnonzero((values > 0) & (weights <= self._capacity))
-        rates = values[useful] / np.maximum(weights[useful], 1e-9)
-        self._by_rate = order = useful[np.argsort(-rates, kind="stable")]
-        fitting = int(np.searchsorted(weights[order].cumsum(), self._capacity, side="right"))
-        bound, self._rate = int(values[order[:fitting]].sum()), 0.0
-        if fitting < len(order):
-            value, weight = int(values[order[fitting]]), int(weights[order[fitting]])
-            bound += (self._capacity - int(weights[order[:fitting]].sum())) * value // weight
-            self._rate = value / weight
-        self.floor = -self._in_money(np.array(bound)).item()
+        self._by_rate, critical = _by_rate(values, weights, self._capacity)
+        self._rate = 0.0 if critical is None else int(values[critical]) / int(weights[critical])
         # An item that could never fit must not pay for its excess.
         oversized = weights > self._capacity
         self._lures = np.where(oversized, np.minimum(values, 0), values)
         self._slopes = self._rate * (1 + _KINK) or 1.0, self._rate * (1 - _KINK)
+
+    @functools.cached_property
+    def _least_weights(self) -> Array:
+        """Loads are weighed in units rounded up, so by these every load that truly fits does."""
+        return self._weights if self._scales.exact else np.maximum(self._weights - 1, 0)
+
+    def covers_every_answer(self) -> bool:
+        """Not if rounding bars a load that may truly fit."""
+        states = self.space.enumerate()
+        return np.array_equal(self.admits(states), states @ self._least_weights <= self._capacity)
 
     def _in_money(self, units: Array) -> Array:
         return units if self.values.dtype.kind == "i" else np.asarray(units / self._money.fineness)
@@ -158,3 +164,25 @@ class Knapsack(Relaxed):
 
     def _greedy(self, chains: int, seed: int) -> Array:
         return self._filled(self._by_rate[None])
+
+
+def _by_rate(values: Array, weights: Array, capacity: int) -> tuple[Array, int | None]:
+    """The useful items by value for their weight, and the first of them that does not fit."""
+    useful = np.flatnonzero((values > 0) & (weights <= capacity))
+    with np.errstate(divide="ignore"):
+        order = useful[np.argsort(-(values[useful] / weights[useful]), kind="stable")]
+    fitting = int(np.searchsorted(weights[order].cumsum(), capacity, side="right"))
+    return order, int(order[fitting]) if fitting < len(order) else None
+
+
+def _most_value(values: Array, weights: Array, capacity: int) -> int:
+    """The Lagrangian bound, in exact arithmetic. It holds even if rounding misordered the rates."""
+    order, critical = _by_rate(values, weights, capacity)
+    if critical is None:
+        return int(values[order].sum())
+    value, weight = int(values[critical]), int(weights[critical])
+    values, weights = values[order], weights[order]
+    exact = np.int64 if int(values.max()) * int(weights.max()) < 2**63 else object
+    worth_more = values.astype(exact) * weight > weights.astype(exact) * value
+    room = capacity - int(weights[worth_more].sum())
+    return int(values[worth_more].sum()) + room * value // weight
