@@ -33,7 +33,7 @@ class Restarts(ABC):
         """The steps of run number `restart`, from 0, of one chain among `chains`."""
         return min(_LONGEST, int(self.length) << min(62, self._doublings(restart, chain, chains)))
 
-    def cohorts(self, chains: int) -> list[range]:
+    def groups(self, chains: int) -> list[range]:
         """The sets of chains that restart together."""
         return [range(chains)]
 
@@ -61,7 +61,7 @@ class PVAL0(Restarts):
     def _doublings(self, restart: int, chain: int, chains: int) -> int:
         return chain + restart * chains
 
-    def cohorts(self, chains: int) -> list[range]:
+    def groups(self, chains: int) -> list[range]:
         apart = min(chains, 62)
         return [range(chain, chain + 1) for chain in range(apart)] + [range(apart, chains)]
 
@@ -73,7 +73,7 @@ class PVAL(Restarts):
     def _doublings(self, restart: int, chain: int, chains: int) -> int:
         return chain % 4 + restart * min(chains, 4)
 
-    def cohorts(self, chains: int) -> list[range]:
+    def groups(self, chains: int) -> list[range]:
         return [range(first, chains, 4) for first in range(4)]
 
 

@@ -1,3 +1,4 @@
+import doctest
 import re
 import shlex
 import shutil
@@ -47,13 +48,20 @@ def test_a_command_runs(clone, command):
     assert main(shlex.split(command)) == 0
 
 
+@pytest.mark.parametrize("function", [ga.anneal, ga.solve])
+def test_a_docstrings_example_gives_what_it_shows(native, function):
+    (example,) = doctest.DocTestFinder().find(function)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted and not failed
+
+
 def test_the_walk_through_adds_a_problem(compiled, monkeypatch):
     (module,), (header,) = (
         blocks(ROOT / "docs" / "architecture.md", kind) for kind in ("py", "cpp")
     )
     read = headers._read
     monkeypatch.setattr(
-        headers, "_read", lambda name: header if "partition" in name else read(name)
+        headers, "_read", lambda name: header if name.endswith("/partition.cuh") else read(name)
     )
     exec(module, names := {})
     problem = names["Partition"](range(40))

@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 
 import gpuanneal as ga
+from gpuanneal import schedules
 from gpuanneal.restarts import PVAL, PVAL0, VAL, FixedLength, Luby
+from gpuanneal.rng import Streams
 from tests.support import assert_same_run
-from tests.support.cases import PROBLEMS, name_of
+from tests.support.cases import PROBLEMS, SCHEDULES, name_of
 
 JOBS = PROBLEMS["WeightedTardiness"]
 
@@ -60,6 +62,58 @@ def test_where_a_restart_begins(reanneal):
     distances = (after.final_states != before.best_state).sum(axis=1)
     assert distances.max() <= 1 if reanneal else distances.min() > 25
     assert (after.costs <= before.costs).all()
+
+
+LEFT_TO_FIT = [
+    schedules.LamDelosme(window=6),
+    schedules.Huang(),
+    schedules.Aarts(),
+    schedules.OldBachelor(),
+    schedules.ExponentialMultiplicative(),
+]
+
+
+@pytest.mark.parametrize("schedule", [*SCHEDULES, *LEFT_TO_FIT], ids=name_of)
+@pytest.mark.parametrize(
+    ("plan", "steps", "last_runs"),
+    [
+        (FixedLength(60), 180, [60, 60]),
+        (VAL(20), 140, [80, 80]),
+        (Luby(40), 160, [80, 80]),
+        # Chain 0 runs 20 and 80 steps, and chain 1 runs 40 and 160.
+        (PVAL0(20), 100, [80, None]),
+        (PVAL(20), 200, [None, 160]),
+    ],
+    ids=name_of,
+)
+def test_a_later_run_is_a_whole_run_of_its_length(
+    native, monkeypatch, schedule, plan, steps, last_runs
+):
+    seeded = Streams.seeded
+    monkeypatch.setattr(Streams, "seeded", lambda seed, chains, restart=0: seeded(seed, chains))
+    # So that a single run goes on to its end, as one among restarts does.
+    monkeypatch.setattr(schedules.Schedule, "can_freeze", False)
+    problem = PROBLEMS["Knapsack" if schedule.deforms else "Ising"]
+    settings = {"chains": 2, "seed": 1, "schedule": schedule}
+    result = ga.anneal(problem, steps=steps, restarts=plan, backend=native, **settings)
+    for chain, length in enumerate(last_runs):
+        # Its temperature depends on the chain's best, which outlives a restart.
+        if length and not isinstance(schedule, schedules.NonMonotonic):
+            alone = ga.anneal(problem, steps=length, backend=native, **settings)
+            np.testing.assert_array_equal(result.final_states[chain], alone.final_states[chain])
+    assert_same_run(ga.anneal(problem, backend="numpy", **result.settings), result)
+
+
+@pytest.mark.parametrize("name", ["Ising", "array-Reals"])
+def test_a_resumed_restart_has_its_own_schedule(compiled, tmp_path, name):
+    settings = {"chains": 5, "steps": 700, "seed": 1, "restarts": VAL(100)}
+    settings["schedule"] = schedules.LamDelosme(window=6)
+    expected = ga.anneal(PROBLEMS[name], backend="numpy", **settings)
+    settings |= {"checkpoint": tmp_path / "a", "backend": compiled}
+    assert (
+        ga.anneal(PROBLEMS[name], callback=lambda p: p.steps > 350, **settings).evaluations < 3000
+    )
+    assert_same_run(ga.anneal(PROBLEMS[name], **settings), expected)
 
 
 def test_staggered_restarts_in_batches(emulated):

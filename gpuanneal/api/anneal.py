@@ -36,7 +36,7 @@ from gpuanneal.storage.checkpoint import Checkpoint
 DEFAULT_CHAINS = 256
 DEFAULT_STEPS = 100_000
 # A run has not cooled if more than this share of the uphill moves from its best states would pass.
-_STILL_HOT, _STATES_TRIED = 0.01, 32
+_STILL_HOT, _STATES_TRIED = 0.05, 32
 
 
 def anneal(
@@ -189,7 +189,7 @@ def _check_shared_clock(
             f"schedule {type(schedule).__name__} has no temperature that all chains share, so it "
             f"cannot be used with cooperation={name}. Use a cooling curve or a constant"
         )
-    if restarts is not None and sum(map(bool, restarts.cohorts(chains))) > 1:
+    if restarts is not None and sum(map(bool, restarts.groups(chains))) > 1:
         raise ValueError(
             f"restarts {type(restarts).__name__} restarts chains at different steps, so it cannot "
             f"be used with cooperation={name}"

@@ -74,7 +74,7 @@ class NumpyBatch(Batch):
             self.best_costs,
             self._streams.next(),
         )
-        with np.errstate(invalid="ignore", over="ignore"):  # inf - inf
+        with np.errstate(invalid="ignore", over="ignore", divide="ignore"):  # as in the kernels
             accepted = schedule.accepts(self.memory, entry, trial)
             self.costs = np.where(accepted, candidates, self.costs)
             schedule.adapt(self.memory, entry, accepted, trial.changes, costs.widened(self.costs))

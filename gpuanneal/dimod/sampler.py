@@ -93,8 +93,8 @@ class AnnealingSampler(dimod.Sampler):  # type: ignore[misc]
         steps = len(levels) * held * problem.space.size
         move = BitFlip() if randomize_order else Sweep()
         plan = Plan(problem, reads, steps, seed, schedule, move, initial, keeps_best=False)
-        chosen = backends.choose(backend, threads, trial_spec(problem, move))
-        plan.check_memory(chosen, "num_reads")
+        hardware = backends.choose(backend, threads, trial_spec(problem, move))
+        plan.check_memory(hardware, "num_reads")
         if num_reads is None and initial is None and monitor.budget.seconds < np.inf:
             plan = replace(
                 plan, chains=max(1, _MOST_BYTES // (problem.space.size + _BYTES_PER_READ))
@@ -106,11 +106,11 @@ class AnnealingSampler(dimod.Sampler):  # type: ignore[misc]
             sliced = bit_sliced.sweep_for(problem, levels * unit, held)
 
         prepared = time.perf_counter_ns()
-        with monitor.watching(chosen, progress=False):
+        with monitor.watching(hardware, progress=False):
             if sliced:
-                states, costs = take_packed_reads(plan, sliced, chosen, monitor)
+                states, costs = take_packed_reads(plan, sliced, hardware, monitor)
             else:
-                states, costs = take_reads(plan, chosen, monitor, interrupt_function)
+                states, costs = take_reads(plan, hardware, monitor, interrupt_function)
         if monitor.reason is StopReason.INTERRUPTED:
             raise KeyboardInterrupt
         sampled = time.perf_counter_ns()
@@ -129,7 +129,7 @@ class AnnealingSampler(dimod.Sampler):  # type: ignore[misc]
             timing=dict(
                 zip(("preprocessing_ns", "sampling_ns", "postprocessing_ns"), timing, strict=True)
             ),
-            backend=chosen.name,
+            backend=hardware.name,
             seed=seed,
         )
         return samples

@@ -24,7 +24,7 @@ class LocalChains(Chains):
         self._backend, self._chains = backend, chains
         self._groups: dict[int, RestartGroup] = {}
         for number, whole in enumerate(
-            plan.restarts.cohorts(plan.chains) if plan.restarts else [chains]
+            plan.restarts.groups(plan.chains) if plan.restarts else [chains]
         ):
             if not (members := _overlap(whole, chains)):
                 continue

@@ -1,6 +1,7 @@
 """All of a plan's chains, split into shards that a pool of workers advances in step."""
 
 import contextlib
+import math
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
@@ -38,7 +39,7 @@ class ShardedChains(Chains):
         self._pool, self._monitor, self._clock = pool, monitor, monitor.clock
         self._pacer = Pacer(_SAFE_STEPS, self.trip_seconds)
         self._loss: WorkersLostError | None = None
-        self._last_heated = self._clock.seconds()
+        self._last_heated = -math.inf
         self._split(start)
         self._run_tasks(self.step)
 

@@ -1,4 +1,4 @@
-"""The Self-SolveHints Lam schedule (Cicirello 2021)."""
+"""The Self-Tuning Lam schedule (Cicirello 2021)."""
 
 from dataclasses import dataclass
 

@@ -16,13 +16,13 @@ from tests.support.cases import PROBLEMS
 distributed = pytest.importorskip("distributed")
 JOBS = PROBLEMS["WeightedTardiness"]
 SETTINGS = {"chains": 70, "steps": 3000, "seed": 1}
+OPTIONS = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
 
 
 @pytest.fixture(scope="module")
 def client():
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
     with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as workers,
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **OPTIONS) as workers,
         distributed.Client(workers, set_as_default=False) as connection,
     ):
         yield connection
@@ -33,6 +33,13 @@ def test_independent_chains_give_the_result_of_one_machine(native, client, more)
     result, expected = (ga.anneal(JOBS, client=c, **SETTINGS, **more) for c in (client, None))
     assert_same_run(result, expected)
     assert (result.stop_reason, result.evaluations) == (expected.stop_reason, expected.evaluations)
+
+
+def test_frozen_ends_a_run_as_on_one_machine(native, client):
+    settings = SETTINGS | {"steps": 10**5, "schedule": ga.schedules.LamDelosme(30)}
+    result, expected = (ga.anneal(JOBS, client=c, **settings) for c in (client, None))
+    assert (result.stop_reason, result.evaluations) == ("frozen", expected.evaluations)
+    assert_same_run(result, expected)
 
 
 def test_islands_do_not_depend_on_the_workers(native, client, monkeypatch):
@@ -66,6 +73,48 @@ def test_a_killed_worker_costs_no_result(native, client):
     )
     assert not victims
     client.wait_for_workers(2)
+
+
+@pytest.fixture
+def doomed():
+    """A client, and a callback that takes all of its workers away for good."""
+    with (
+        distributed.LocalCluster(
+            n_workers=2, threads_per_worker=1, processes=False, protocol="tcp://", **OPTIONS
+        ) as workers,
+        distributed.Client(workers, set_as_default=False) as connection,
+    ):
+
+        def lose_all(progress):
+            lose_all.best = progress.best_cost
+            if progress.steps > 200 and workers.workers:
+                for name in list(workers.workers):
+                    del workers.worker_spec[name]
+                    workers.sync(workers.workers.pop(name).close)
+
+        yield connection, lose_all
+
+
+@pytest.mark.parametrize("function", [ga.anneal, ga.solve])
+def test_with_every_worker_lost_the_time_limit_returns_the_best_so_far(native, doomed, function):
+    connection, lose_all = doomed
+    with pytest.warns(UserWarning, match="workers were lost.*only the best state"):
+        result = function(
+            JOBS, chains=70, steps=10**9, time_limit=3, client=connection, callback=lose_all
+        )
+    assert result.stop_reason == "time_limit" and result.time_to_best() is None
+    assert result.best_cost == JOBS.cost(result.best_state) == lose_all.best
+
+
+def test_with_no_time_limit_lost_workers_end_the_call_and_it_resumes(
+    native, doomed, monkeypatch, tmp_path
+):
+    monkeypatch.setattr(dask_pool, "_SECONDS_FOR_A_WORKER", 1)
+    (connection, lose_all), settings = doomed, SETTINGS | {"checkpoint": tmp_path / "a"}
+    with pytest.warns(UserWarning, match="no worker for 1 s"):
+        result = ga.anneal(JOBS, client=connection, callback=lose_all, **settings)
+    assert result.stop_reason == "workers_lost"
+    assert_same_run(ga.anneal(JOBS, **settings), ga.anneal(JOBS, **SETTINGS))
 
 
 class Counted(ga.Problem):

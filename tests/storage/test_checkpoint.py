@@ -5,12 +5,16 @@ import signal
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import gpuanneal as ga
 from gpuanneal import cooperation, restarts, schedules
+from gpuanneal.backends.native import NativeBackend
+from gpuanneal.engine import budget
+from gpuanneal.engine.local_chains import LocalChains
 from gpuanneal.engine.pacer import Pacer
 from gpuanneal.storage import archive
 from tests.support import SAMPLES, assert_same_run
@@ -85,12 +89,23 @@ def test_solve_resumes_in_either_round_and_keeps_its_drawn_seed(native, tmp_path
     assert_same_run(ga.anneal(JOBS, **result.settings), expected)
 
 
-def test_solve_by_the_clock_counts_the_time_already_spent(native, tmp_path):
-    settings = {"time_limit": 1, "checkpoint": tmp_path / "run.npz"}
+def test_solve_by_the_clock_counts_the_time_already_spent(native, tmp_path, monkeypatch):
+    # Time passes only in chunks, so no pause of the machine can use up the limit.
+    now, advance = [0.0], LocalChains.advance
+
+    def tick(chains, until, seconds_left):
+        now[0] += 0.01
+        return advance(chains, min(until, chains.step + 50), seconds_left)
+
+    monkeypatch.setattr(LocalChains, "advance", tick)
+    monkeypatch.setattr(budget, "time", SimpleNamespace(perf_counter=lambda: now[0]))
+    monkeypatch.setattr(NativeBackend, "setup_seconds", property(lambda _: 0, lambda *_: None))
+    settings = {"time_limit": 1, "backend": native, "checkpoint": tmp_path / "run.npz"}
     first = ga.solve(JOBS, callback=lambda progress: progress.seconds > 0.4, **settings)
     seen = []
     result = ga.solve(JOBS, callback=lambda progress: seen.append(progress.seconds), **settings)
-    assert min(seen, default=1) > 0.4 and result.seed == first.seed
+    assert first.stop_reason == "callback" and result.stop_reason == "time_limit"
+    assert 0.4 < min(seen) < 0.45 and 0.9 < max(seen) < 1.05 and result.seed == first.seed
     assert_same_run(ga.anneal(JOBS, **result.settings), result)
 
 
