@@ -1,4 +1,5 @@
 import os
+import signal
 import sys
 from pathlib import Path
 
@@ -11,6 +12,8 @@ from tests.support import ROOT, fake_cupy
 from tests.support.fake_cupy import linking
 
 os.environ.setdefault("GPUANNEAL_CACHE_DIR", str(ROOT / "build" / "test-kernels"))
+# A shell's background job starts with Ctrl-C ignored, and several tests press it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 settings.register_profile(
     "seeded",
     derandomize=True,
