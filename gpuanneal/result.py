@@ -10,6 +10,7 @@ from gpuanneal.engine.monitor import Monitor
 from gpuanneal.engine.plan import Plan
 from gpuanneal.engine.snapshot import Outcome
 from gpuanneal.run_record import RunRecord
+from gpuanneal.stop_reason import StopReason
 from gpuanneal.storage import results
 
 
@@ -45,6 +46,12 @@ def result_of(plan: Plan, outcome: Outcome, monitor: Monitor, backend: str, seed
         _final_states=outcome.final_states,
         _independent=plan.independent and whole_run,
     )
+    if result.stop_reason is StopReason.TIME_LIMIT and not evaluations:
+        warnings.warn(
+            "time_limit ran out while the chains were set up, so no step was taken. "
+            "Give more time, or use fewer chains",
+            stacklevel=3,
+        )
     if complaint := plan.problem.complaint(result.best_state, result.best_cost):
         warnings.warn(complaint, stacklevel=3)
     return result

@@ -10,6 +10,8 @@ from gpuanneal.arrays import Array, DeviceArray
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _32 = np.uint64(32)
 _f32, _u32 = np.float32, np.uint32
+# Up to this many streams, a step of the generator in NumPy is nearly all overhead.
+_FEW_STREAMS = 64
 
 
 def fresh_seed() -> int:
@@ -21,6 +23,11 @@ def splitmix(state: Any, count: Any) -> Array:
     """Output number `count`, from 1, of SplitMix64 started at `state`."""
     start, count = (np.array(part, np.uint64, ndmin=1) for part in (state, count))
     return np.asarray(_mixed(start + count * _GOLDEN))
+
+
+def shuffle_keys(seeds: Array, size: int) -> Array:
+    """For each seed, a distinct random word for each item. A shuffle sorts by them."""
+    return splitmix(seeds[:, None], np.arange(1, size + 1))
 
 
 def side_uniforms(xp: Any, stream_states: DeviceArray, count: int) -> DeviceArray:
@@ -122,14 +129,45 @@ class Streams:
         _rotate_left(s3, 11)
         return word
 
+    def words(self, count: int) -> Array:
+        """The next `count` words, as a row for each stream."""
+        if len(self) > _FEW_STREAMS:
+            rows = np.empty((len(self), count), np.uint32)
+            for column in rows.T:
+                column[:] = self.next()
+            return rows
+        # The same steps on Python's integers, each of which holds 64 bits for every stream.
+        size, drawn = 8 * len(self), bytearray()
+        mask = int.from_bytes(np.full(len(self), 2**32 - 1, "<u8").tobytes(), "little")
+        s0, s1, s2, s3 = (
+            int.from_bytes(row.tobytes(), "little") for row in self.state.astype("<u8")
+        )
+        for _ in range(count):
+            total = (s0 + s3) & mask
+            drawn += (((total << 7 | total >> 25) & mask) + s0).to_bytes(size, "little")
+            s2, s3, shifted = s2 ^ s0, s3 ^ s1, s1 << 9 & mask
+            s0, s1, s2 = s0 ^ s3, s1 ^ s2, s2 ^ shifted
+            s3 = (s3 << 11 | s3 >> 21) & mask
+        for row, packed in zip(self.state, (s0, s1, s2, s3), strict=True):
+            row[:] = np.frombuffer(packed.to_bytes(size, "little"), "<u8")
+        return np.frombuffer(drawn, "<u8").reshape(count, len(self)).T.astype(np.uint32, order="C")
+
+    def below_each(self, bounds: Array) -> Array:
+        """As `below` for each of the bounds in turn, as a row for each stream."""
+        words = self.words(2 * len(bounds))
+        return scale_below(words[:, ::2], words[:, 1::2], bounds)
+
     def below(self, bound: Any) -> Array:
         high = self.next()
         return scale_below(high, self.next(), bound)
 
+    def side_seeds(self) -> Array:
+        """64 bits from each stream, which seed a SplitMix64 of its own."""
+        return np.asarray(self.next().astype(np.uint64) << _32 | self.next())
+
     def shuffles(self, size: int) -> Array:
         """A random order of `size` items from each stream, without a loop over the items."""
-        keys = self.next().astype(np.uint64) << _32 | self.next()
-        return np.asarray(splitmix(keys[:, None], np.arange(1, size + 1)).argsort(axis=1))
+        return np.asarray(shuffle_keys(self.side_seeds(), size).argsort(axis=1))
 
     def gaussian(self) -> Array:
         radius_words = self.next()

@@ -65,6 +65,13 @@ def test_other_types_and_sizes_agree(compiled, jobs, scale):
     assert_same_run(ga.anneal(problem, backend=compiled, **settings), expected)
 
 
+def test_long_interleaved_states_agree(compiled):
+    problem = ga.problems.MaxCut({(k, k + 1): k % 3 - 1 for k in range(1300)})
+    settings = {"chains": 70, "steps": 50, "seed": 2}
+    expected = ga.anneal(problem, backend="numpy", **settings)
+    assert_same_run(ga.anneal(problem, backend=compiled, **settings), expected)
+
+
 @pytest.mark.parametrize("scale", [1, 2**24 + 1])
 @pytest.mark.parametrize("kind", ["Bisection", "Knapsack"])
 def test_relaxed_problems_are_exact_in_either_precision(compiled, kind, scale):

@@ -63,3 +63,12 @@ def test_neighbouring_streams_are_unrelated(seed, restart, first):
     one = rng.Streams.seeded(1, range(50_000)).next()
     other = rng.Streams.seeded(seed, range(first, first + 50_000), restart).next()
     assert abs(np.corrcoef(one, other)[0, 1]) < 0.02
+
+
+@given(
+    seed=st.integers(0, 2**64 - 1), chains=st.sampled_from([1, 2, 64, 65]), count=st.integers(1, 40)
+)
+def test_words_in_bulk_are_those_drawn_one_by_one(seed, chains, count):
+    bulk, single = (rng.Streams.seeded(seed, range(chains)) for _ in range(2))
+    np.testing.assert_array_equal(bulk.words(count).T, [single.next() for _ in range(count)])
+    np.testing.assert_array_equal(bulk.state, single.state)

@@ -93,6 +93,22 @@ def test_a_slow_cost_gets_few_chains():
     assert result.settings["chains"] == 1
 
 
+def test_a_large_problem_gets_only_the_chains_that_it_has_time_to_set_up(native):
+    problem = ga.problems.Haystack(300_000)
+    short, long = (
+        ga.solve(problem, time_limit=limit, target=10**9, threads=1) for limit in (0.3, 30)
+    )
+    assert (short.settings["chains"], long.settings["chains"]) == (8, 32)
+
+
+@pytest.mark.parametrize("function", [ga.anneal, ga.solve])
+def test_a_time_limit_that_allows_no_step_gives_a_warning(function):
+    with pytest.warns(UserWarning, match="no step was taken"):
+        result = function(JOBS, time_limit=1e-9)
+    assert (result.stop_reason, result.evaluations) == ("time_limit", 0)
+    assert result.best_cost == JOBS.cost(result.best_state)
+
+
 def test_it_is_never_worse_than_its_start():
     best = ga.solve(JOBS, steps=3000, seed=1)
     assert ga.solve(JOBS, steps=10, initial=best.best_state).best_cost <= best.best_cost

@@ -33,7 +33,7 @@ class Words(Integers):
         self.high = self.counts - 1
 
     def draw(self, streams: Streams) -> Array:
-        return np.stack([streams.next() for _ in range(self.size)], axis=1).astype(self.dtype)
+        return streams.words(self.size).astype(self.dtype)
 
     def kernel(self) -> Kernel:
         return Kernel("bit_sliced.cuh", "Words", {"size": np.int32(self.size)})

@@ -152,7 +152,10 @@ class Search:
 
     def _next_by_clock(self) -> Round | None:
         monitor, rate = self._monitor, self._state.rate
-        if self._state.rounds == 1 and monitor.seconds_left() > 0:
+        fewest = self._request.chains or self._sizing.narrowest()
+        if not shares.is_worth_a_round(monitor.seconds_left(), rate.overhead_per_chain * fewest):
+            return None
+        if self._state.rounds == 1:
             self._refine_span(shares.samples_after_pilot(monitor.tally.evaluations))
             limit = monitor.budget.seconds
             pilot = shares.pilot_seconds(limit, spread=self._state.spread)

@@ -15,6 +15,10 @@ CHAINS_FOR_STEPS = 64
 _MOST_CHAINS = 2**20
 # The most of a round's time that may go to setting chains up and reading them back.
 _SHARE_FOR_OVERHEAD = 0.03
+# Before that overhead is measured it is reckoned, and may take this share of the whole limit.
+_SHARE_FOR_FIRST_OVERHEAD = 0.1
+# For each entry that is moved or recounted in NumPy, and for each that a CPU's kernel prices.
+_HOST_ENTRY_SECONDS, _KERNEL_ENTRY_SECONDS = 1e-8, 2e-9
 # The best round and a checkpoint are held beside the round under way.
 _SHARE_OF_MEMORY = 0.25
 # A user's cost is timed on few states and on more, which cancels the cost of the call itself.
@@ -50,12 +54,23 @@ class Sizing:
         return max(0, seconds(_MORE_STATES) - few) / (_MORE_STATES - _FEW_STATES)
 
     def narrowest(self) -> int:
-        """Enough chains to fill the hardware, unless a slow cost would leave them no steps."""
+        """Enough chains to fill the hardware, unless they would then have no time for steps."""
         width = self._hardware.width(self._plan.spec)
         if self.seconds_per_state > _SLOW_COST_SECONDS:
             steps = self._limit / self.seconds_per_state
             width = int(min(width, max(1, steps / self._depth)))
+        affordable = int(_SHARE_FOR_FIRST_OVERHEAD * self._limit / self._reckoned_overhead())
+        if affordable < width:  # a power of two fills its SIMD lanes
+            width = 1 << max(0, affordable.bit_length() - 1)
         return self._fitting(width)
+
+    def _reckoned_overhead(self) -> float:
+        """The seconds to set one chain up and to read it back."""
+        problem = self._plan.problem
+        entries = problem.pricing_width()
+        on_host = 1 + problem.space.size + (entries if problem.drift_limit else 0)
+        on_cpu = 0 if self._hardware.name == "cuda" else entries
+        return _HOST_ENTRY_SECONDS * on_host + _KERNEL_ENTRY_SECONDS * on_cpu
 
     def chains_for(self, seconds: float, rate: Rate) -> int:
         narrowest = self.narrowest()

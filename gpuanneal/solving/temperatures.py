@@ -22,6 +22,8 @@ _BELOW_HINT, _BELOW_ESTIMATE, _FALL_OF_REALS = 30, 4, 1e-3
 _GOOD_STATES = 16
 # Fewer rises than this say nothing, and the first span stays.
 _FEWEST_RISES = 4
+# More would only take longer.
+_MOST_RISES = 2**16
 
 
 def cooling(problem: Problem, hints: SolveHints, span: tuple[float, float], stages: int) -> Array:
@@ -65,6 +67,7 @@ def refined_span(
     rises = changes[changes > 0]
     if len(rises) < _FEWEST_RISES:
         return None
+    rises = rises[:: 1 + len(rises) // _MOST_RISES]
     start, end = (temperature_for(rises, share) for share in hints.acceptance)
     start = min(start, hints.hottest)
     return _within_range((start, min(end, start / 2)))

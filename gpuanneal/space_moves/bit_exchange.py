@@ -26,7 +26,7 @@ class BitExchange(Move):
     def propose(self, proposals: Proposals) -> None:
         streams, size, states = proposals.streams, proposals.space.size, proposals.states
         first = proposals.cells(streams.below(size))
-        keys = streams.next().astype(np.uint64) << np.uint64(32) | streams.next()
+        keys = streams.side_seeds()
         second, seeking = first.copy(), np.arange(len(first))
         for attempt in range(1, _TRIES + 1):
             drawn = seeking * size + rng.side_below(keys[seeking], attempt, size)

@@ -29,17 +29,13 @@ class Bits(Space):
 
     def draw(self, streams: Streams) -> Array:
         if self.ones is not None:
-            taken, left = (
-                np.zeros((len(streams), self.size), bool),
-                np.full(len(streams), self.ones),
-            )
-            for place, column in enumerate(taken.T):
-                column[:] = streams.below(self.size - place) < left
+            draws = streams.below_each(np.arange(self.size, 0, -1))
+            taken, left = np.zeros(draws.shape, bool), np.full(len(streams), self.ones)
+            for column, drawn in zip(taken.T, draws.T, strict=True):
+                column[:] = drawn < left
                 left -= column
             return self._from_bits(taken)
-        words = np.empty((len(streams), -(-self.size // 32)), "<u4")
-        for column in words.T:
-            column[:] = streams.next()
+        words = streams.words(-(-self.size // 32)).astype("<u4", copy=False)
         bits = np.unpackbits(words.view(np.uint8), axis=1, count=self.size, bitorder="little")
         return self._from_bits(bits)
 

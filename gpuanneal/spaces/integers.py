@@ -32,8 +32,7 @@ class Integers(Space):
         return f"Integers({brief(self.low)}, {brief(self.high)})"
 
     def draw(self, streams: Streams) -> Array:
-        offsets = np.stack([streams.below(count) for count in self.counts], axis=1)
-        return np.asarray(offsets + self.low)
+        return np.asarray(streams.below_each(self.counts) + self.low)
 
     def kernel(self) -> Kernel:
         return Kernel(

@@ -27,8 +27,7 @@ class Permutation(Space):
     def draw(self, streams: Streams) -> Array:
         states = np.zeros((len(streams), self.size), self.dtype)
         chains = np.arange(len(streams))
-        for item in range(1, self.size):
-            place = streams.below(item + 1)
+        for item, place in enumerate(streams.below_each(np.arange(2, self.size + 1)).T, 1):
             states[:, item] = states[chains, place]
             states[chains, place] = item
         return states

@@ -55,7 +55,7 @@ class Reals(Space):
         return f"Reals({brief(self.low)}, {brief(self.high)})"
 
     def draw(self, streams: Streams) -> Array:
-        words = np.stack([streams.next() for _ in range(self.size)], axis=1)
+        words = streams.words(self.size)
         states = self.low + (self.high - self.low) * ((words + 0.5) / 2**32)
         return self.confined(states, slice(None))
 

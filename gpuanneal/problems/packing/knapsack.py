@@ -13,6 +13,7 @@ from gpuanneal.kernel import ProblemKernel, c_type
 from gpuanneal.problems import deforming
 from gpuanneal.problems.hints import SolveHints
 from gpuanneal.problems.packing.grid import Grid
+from gpuanneal.problems.random_loads import random_loads
 from gpuanneal.problems.relaxed import Relaxed
 from gpuanneal.space_moves import Move, Sweep
 from gpuanneal.spaces import Bits
@@ -122,16 +123,8 @@ class Knapsack(Relaxed):
         return deforming.depths(self._values, self._values.max(initial=1))
 
     def draw_starts(self, streams: rng.Streams) -> Array:
-        return self._filled(streams.shuffles(self.space.size))
-
-    def _filled(self, orders: Array) -> Array:
-        """Takes items in order until one does not fit."""
-        weights = self._weights[orders]
-        taken = weights <= self._capacity
-        taken &= (weights * taken).cumsum(axis=1) <= self._capacity
-        states = np.zeros((len(orders), self.space.size), np.int8)
-        np.put_along_axis(states, orders, taken, axis=1)
-        return states
+        fit = self._weights <= self._capacity
+        return np.asarray(random_loads(streams, self._weights * fit, self._capacity) & fit)
 
     def remarks(self, state: Array) -> dict[str, Any]:
         units = int(state @ self._weights)
@@ -163,7 +156,10 @@ class Knapsack(Relaxed):
         return SolveHints(Sweep(), 3000 * self.space.size, span=span, starts=self._greedy)
 
     def _greedy(self, chains: int, seed: int) -> Array:
-        return self._filled(self._by_rate[None])
+        """Takes items by value for their weight until one does not fit."""
+        state = np.zeros((1, self.space.size), np.int8)
+        state[0, self._by_rate] = self._weights[self._by_rate].cumsum() <= self._capacity
+        return state
 
 
 def _by_rate(values: Array, weights: Array, capacity: int) -> tuple[Array, int | None]:

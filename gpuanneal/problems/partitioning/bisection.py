@@ -11,6 +11,7 @@ from gpuanneal.arrays import Array
 from gpuanneal.kernel import ProblemKernel, c_type
 from gpuanneal.problems.hints import SolveHints
 from gpuanneal.problems.partitioning import graphs, guides
+from gpuanneal.problems.random_loads import random_loads
 from gpuanneal.problems.relaxed import Relaxed
 from gpuanneal.problems.terms import graph_edges
 from gpuanneal.space_moves import Move, Sweep
@@ -98,7 +99,7 @@ class Bisection(Relaxed):
         return self.space.size + len(self.edges.values)
 
     def draw_starts(self, streams: rng.Streams) -> Array:
-        return self._halves(streams.shuffles(self.space.size))
+        return random_loads(streams, np.ones(self.space.size, np.int64), self.space.size // 2)
 
     def _halves(self, orders: Array) -> Array:
         states = np.zeros(orders.shape, np.int8)

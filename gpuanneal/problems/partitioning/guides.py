@@ -25,10 +25,17 @@ def grown_orders(links: Any, count: int, seed: int) -> Array:
     from scipy.sparse import csgraph
 
     size, links = links.shape[0], links.astype(bool).astype(np.float64)
-    parts = csgraph.connected_components(links, directed=False)[1]
+    components, parts = csgraph.connected_components(links, directed=False)
     orders = []
-    for shuffle in rng.Streams.seeded(seed, range(count)).shuffles(size):
+    for side_seed in rng.Streams.seeded(seed, range(count)).side_seeds()[:, None]:
+        keys = rng.shuffle_keys(side_seed, size)[0]
+        if components == 1:
+            orders.append(
+                csgraph.breadth_first_order(links, keys.argpartition(size // 2)[size // 2])[0]
+            )
+            continue
         # Whole components in a random order; only the one in the middle has to be cut.
+        shuffle = keys.argsort()
         order = shuffle[shuffle[parts[shuffle]].argsort(kind="stable")]
         middle = parts[order] == parts[root := order[size // 2]]
         order[middle] = csgraph.breadth_first_order(links, root)[0]

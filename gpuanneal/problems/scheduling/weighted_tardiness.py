@@ -104,8 +104,11 @@ class WeightedTardiness(BuiltIn):
 
     @functools.cached_property
     def _successors_by_setup(self) -> Array:
-        setups = np.vstack([self.setup_times, self.initial_setups]).astype(np.float64)
-        np.fill_diagonal(setups, np.inf)
+        setups = np.vstack([self.setup_times, self.initial_setups])
+        # NumPy sorts short integers in linear time.
+        short = setups.dtype.kind == "i" and setups.max() < 2**16 - 1
+        setups = setups.astype(np.uint16 if short else np.float64)
+        np.fill_diagonal(setups, 2**16 - 1 if short else np.inf)
         return setups.argsort(axis=1, kind="stable")[:, :256].copy()
 
     def link_sections(self) -> tuple[int, int]:

@@ -83,7 +83,7 @@ class PointDistances(Distances):
         self.largest = (np.pi * metric.radius or extent) + self.whole
 
     def between(self, start: Array, end: Array) -> Array:
-        return self._metric.between(self.points[start], self.points[end])
+        return self._metric.between(self.points.take(start, 0), self.points.take(end, 0))
 
     def lookup(self) -> Callable[[int, int], float]:
         return self._remembered

@@ -39,7 +39,7 @@ class KickAndDescend(tour_move.TourMove):
 
     def propose(self, proposals: Proposals) -> None:
         problem, streams = tour_move.as_tour(proposals.problem), proposals.streams
-        keys = streams.next().astype(np.uint64) << np.uint64(32) | streams.next()
+        keys = streams.side_seeds()
         words = rng.splitmix(keys[:, None], np.arange(1, 3 * _WALK + 5))
         for state, side in zip(proposals.states, words.tolist(), strict=True):
             descent = ThreeOptDescent(problem.roads, self._lists(problem), state.copy())
