@@ -5,7 +5,6 @@ import warnings
 from dataclasses import dataclass
 from typing import Any
 
-from gpuanneal import plots
 from gpuanneal.engine.monitor import Monitor
 from gpuanneal.engine.plan import Plan
 from gpuanneal.engine.snapshot import Outcome
@@ -20,6 +19,8 @@ class Result(RunRecord):
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
         """A Matplotlib figure of the run and its best state, also saved to `path` if given."""
+        from gpuanneal import plots
+
         return plots.draw(self, path)
 
     def save(self, path: str | os.PathLike[str]) -> None:

@@ -158,6 +158,7 @@ def test_bad_arguments_are_named(arguments, message):
 
 def test_importing_loads_nothing_heavy():
     code = (
-        "import sys, gpuanneal; print(*{'cupy', 'scipy', 'tqdm', 'matplotlib'} & set(sys.modules))"
+        "import sys, gpuanneal;"
+        "print(*{'asyncio', 'cupy', 'scipy', 'tqdm', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT).strip() == b""

@@ -13,7 +13,6 @@ from gpuanneal.engine.local_chains import LocalChains
 from gpuanneal.engine.monitor import Monitor
 from gpuanneal.engine.plan import Plan
 from gpuanneal.engine.snapshot import Snapshot
-from gpuanneal.parallel.dask_pool import DaskPool, connected
 from gpuanneal.parallel.pool import DevicePool, WorkerPool
 from gpuanneal.parallel.shard_task import turn_size
 from gpuanneal.parallel.sharded_chains import ShardedChains
@@ -27,6 +26,9 @@ def open_hardware(
     with contextlib.ExitStack() as stack:
         hardware: Hardware
         if client is not None:
+            # With asyncio, it would add a tenth to the time of `import gpuanneal`.
+            from gpuanneal.parallel.dask_pool import DaskPool, connected
+
             if devices is not None:
                 raise ValueError("devices cannot be given with client: each worker has its own")
             threads = 1 if threads is None else backends.checked_threads(threads)

@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeAlias
 
 from gpuanneal.arrays import Array
@@ -62,6 +61,8 @@ class DevicePool(WorkerPool):
         if len(tasks) == 1:
             results = [_run_on(self._backends[0], tasks[0], starts[0])]
         else:
+            from concurrent.futures import ThreadPoolExecutor  # slow to import, and seldom needed
+
             with ThreadPoolExecutor(len(tasks)) as threads:
                 results = list(threads.map(_run_on, self._backends, tasks, starts))
         return [result.snapshot for result in results], [result.report for result in results]

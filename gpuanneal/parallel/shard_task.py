@@ -3,9 +3,10 @@
 A task holds nothing between calls and depends only on its arguments, so any worker can redo it.
 """
 
-import statistics
 from dataclasses import dataclass
 from typing import NamedTuple
+
+import numpy as np
 
 from gpuanneal.arrays import Array
 from gpuanneal.backends import Backend, Hardware
@@ -35,8 +36,8 @@ class ShardReport:
     def joined(cls, parts: "list[ShardReport]") -> "ShardReport":
         best = min(parts, key=lambda part: part.best_cost)
         seen = Observation(
-            mean_cost=statistics.fmean(part.seen.mean_cost for part in parts),
-            temperature=statistics.median(part.seen.temperature for part in parts),
+            mean_cost=float(np.mean([part.seen.mean_cost for part in parts])),
+            temperature=float(np.median([part.seen.temperature for part in parts])),
             acceptances=sum(part.seen.acceptances for part in parts),
         )
         return cls(
