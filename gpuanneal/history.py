@@ -26,6 +26,8 @@ class History:
 
 
 class Sample(NamedTuple):
+    """Checkpoints hold these in this order."""
+
     steps: int
     seconds: float
     best_cost: float

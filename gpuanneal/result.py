@@ -12,6 +12,11 @@ from gpuanneal.run_record import RunRecord
 from gpuanneal.stop_reason import StopReason
 from gpuanneal.storage import results
 
+NO_STEP_WARNING = (
+    "time_limit ran out while the chains were set up, so no step was taken. "
+    "Give more time, or use fewer chains"
+)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(RunRecord):
@@ -48,11 +53,7 @@ def result_of(plan: Plan, outcome: Outcome, monitor: Monitor, backend: str, seed
         _independent=plan.independent and whole_run,
     )
     if result.stop_reason is StopReason.TIME_LIMIT and not evaluations:
-        warnings.warn(
-            "time_limit ran out while the chains were set up, so no step was taken. "
-            "Give more time, or use fewer chains",
-            stacklevel=3,
-        )
+        warnings.warn(NO_STEP_WARNING, stacklevel=3)
     if complaint := plan.problem.complaint(result.best_state, result.best_cost):
         warnings.warn(complaint, stacklevel=3)
     return result

@@ -95,3 +95,9 @@ def test_a_time_limit_and_a_target_end_it():
 def test_bad_input(keywords, message):
     with pytest.raises((ValueError, TypeError), match=message):
         ga.minimize(**{"func": sum, "bounds": [(0, 1)]} | keywords)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_time_limit_that_allows_no_step_returns_a_start():
+    result = ga.minimize(rosen, [(-2, 2)] * 3, time_limit=1e-9)
+    assert result.fun == rosen(result.x) and "time limit" in result.message

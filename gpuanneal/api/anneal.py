@@ -129,7 +129,7 @@ def anneal(
         if saved := stored.attach(monitor, hardware):
             plan, start = replace(plan, island=saved["island"]), stored.snapshot(saved)
         else:
-            plan, start = plan.in_islands(island, spread=isinstance(hardware, WorkerPool)), None
+            plan, start = plan.in_islands(island, on_workers=isinstance(hardware, WorkerPool)), None
         with monitor.watching(hardware, progress):
             running = open_chains(plan, hardware, monitor, start)
             monitor.checkpoints.follow(
@@ -155,15 +155,16 @@ def _warn_if_still_hot(
     plan: Plan, outcome: Outcome, monitor: Monitor, estimator: TemperatureEstimator
 ) -> None:
     advice = plan.schedule.to_cool_faster
-    if advice is None or monitor.reason is not StopReason.STEPS or not plan.steps:
+    ended_by_itself = monitor.reason in (StopReason.STEPS, StopReason.PATIENCE)
+    if advice is None or not ended_by_itself or not plan.steps:
         return
     coldest = float(monitor.recorder.history().temperature.min())
     best_first = outcome.states[outcome.costs.argsort(kind="stable")[:_STATES_TRIED]]
     if (share := estimator.uphill_acceptance(coldest, best_first)) > _STILL_HOT:
         warnings.warn(
-            f"schedule {type(plan.schedule).__name__} ran out of steps while still hot: "
+            f"schedule {type(plan.schedule).__name__} ran out of {monitor.reason} while still hot: "
             f"{share:.0%} of uphill moves would pass. It cools at its own pace, so give each run "
-            f"more steps, or {advice}",
+            f"more {monitor.reason}, or {advice}",
             stacklevel=3,
         )
 

@@ -29,7 +29,7 @@ class Incumbent:
         if callback is not None and not callable(callback):
             raise TypeError(f"callback must be a function, not {callback!r}")
         self._callback, self._report = callback, OptimizeResult
-        self._target = -math.inf if target is None else checks.number(StopReason.TARGET, target)
+        self._target = -math.inf if target is None else checks.number("target", target)
         self._point: Array | None = None
         self._value = math.inf
         self.rounds = self._steps = self._calls = 0

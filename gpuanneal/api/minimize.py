@@ -2,6 +2,7 @@
 
 import math
 import time
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -11,9 +12,10 @@ from gpuanneal import backends, checks
 from gpuanneal import rng as streams
 from gpuanneal.api import scipy_arguments as arguments
 from gpuanneal.api.incumbent import Incumbent
+from gpuanneal.api.polish import polished
 from gpuanneal.api.solve import solve
 from gpuanneal.errors import BackendUnavailableError
-from gpuanneal.solving.polish import polished
+from gpuanneal.result import NO_STEP_WARNING
 from gpuanneal.stop_reason import StopReason
 from gpuanneal.user import Compiled
 
@@ -90,17 +92,19 @@ def minimize(
         if polishes:
             spend = int(spend * (1 - _RESERVE))
         chains = int(min(_MOST_CHAINS, max(1, spend // (_DEPTH * space.size))))
-        result = solve(
-            problem,
-            steps=max(1, spend // chains),
-            chains=chains,
-            seed=streams.derive(seed, incumbent.rounds),
-            initial=None if incumbent.rounds else start,
-            time_limit=seconds,
-            callback=incumbent.follow if callback else None,
-            progress=False,
-            **settings,
-        )
+        with warnings.catch_warnings():  # a last round may have no time for a step
+            warnings.filterwarnings("ignore", NO_STEP_WARNING)
+            result = solve(
+                problem,
+                steps=max(1, spend // chains),
+                chains=chains,
+                seed=streams.derive(seed, incumbent.rounds),
+                initial=None if incumbent.rounds else start,
+                time_limit=seconds,
+                callback=incumbent.follow if callback else None,
+                progress=False,
+                **settings,
+            )
         incumbent.take_round(result)
         began, seconds = time.perf_counter(), seconds - result.seconds
         if polishes and not incumbent.reason:

@@ -41,7 +41,7 @@ class Batch(ABC):
 
     @abstractmethod
     def reschedule(self, schedule: Schedule) -> None:
-        """Takes another schedule of the same kind, before a `start` or a `restore`."""
+        """Takes another schedule of the same kind. The chains keep their memory until a `start`."""
 
     @abstractmethod
     def resynchronise(self) -> None:

@@ -18,8 +18,8 @@ class Observation(NamedTuple):
 class Chains(ABC):
     """`count` chains of a plan, which have all taken `step` steps."""
 
-    # Where each chunk costs a round trip to workers, the seconds that one should last.
-    trip_seconds = 0.0
+    # Whether each chunk costs a round trip to workers, and the seconds that one should then last.
+    is_remote, trip_seconds = False, 0.0
 
     def __init__(self, plan: Plan, count: int, start: Snapshot | None) -> None:
         self.plan, self.count = plan, count

@@ -38,16 +38,18 @@ def run(
                 if (seconds_left := monitor.seconds_left(mark.deadline)) <= 0:
                     break
                 monitor.checkpoints.save_if_due()
-                monitor.count(chains.advance(mark.step, seconds_left), chains.count)
+                monitor.add_steps(chains.advance(mark.step, seconds_left), chains.count)
                 if chains.step < mark.step:
-                    monitor.look(chains, leader, rules, at_mark=False)
+                    monitor.check_rules(chains, leader, rules, at_mark=False)
 
-            moved, overdue = chains.step > began, monitor.clock.seconds() >= mark.deadline
-            if chains.step == mark.step or (moved and overdue and not stopped()):
-                monitor.look(chains, leader, rules, at_mark=True)
-            elif moved and not chains.trip_seconds:
-                monitor.record(chains)
-            if chains.step < mark.step and monitor.seconds_left() <= 0:
+            # The mark was reached, or its own deadline stands in for it, or the call must end.
+            reached, moved = chains.step == mark.step, chains.step > began
+            overdue = moved and monitor.clock.seconds() >= mark.deadline and not stopped()
+            if reached or overdue:
+                monitor.check_rules(chains, leader, rules, at_mark=True)
+            elif moved and not chains.is_remote:  # remote chains are sampled after every chunk
+                monitor.sample_history(chains)
+            if not reached and monitor.seconds_left() <= 0:
                 monitor.stop(StopReason.TIME_LIMIT)
                 return
             if stopped():
@@ -55,7 +57,7 @@ def run(
     except KeyboardInterrupt:
         monitor.abort(StopReason.INTERRUPTED)
     except WorkersLostError:
-        monitor.abort(reason_after_loss(monitor))
+        monitor.abort_for_lost_workers()
 
 
 def run_plan(
@@ -69,16 +71,13 @@ def run_plan(
         rules = [*rules, Frozen()]
     marks: Iterable[Mark] = [Mark(steps)]
     # Where a mark costs a round trip and no rule needs one, the history follows the clock.
-    if not chains.trip_seconds or any(rule.needs_marks for rule in rules):
+    if not chains.is_remote or any(rule.needs_marks for rule in rules):
         size = plan.problem.space.size
         marks = marks_of_run(steps, plan.chains, size, spacing_of(rules, plan.chains))
     ahead = (mark for mark in marks if mark.step > chains.step)
     run(chains, ahead if resumed else itertools.chain([Mark(0)], ahead), monitor, rules)
+    monitor.checkpoints.close()
+    outcome = chains.outcome()  # first, because workers may yet be lost
     if chains.step == steps:
         monitor.stop(StopReason.STEPS)
-    monitor.checkpoints.close()
-    return chains.outcome()
-
-
-def reason_after_loss(monitor: Monitor) -> StopReason:
-    return StopReason.TIME_LIMIT if monitor.seconds_left() <= 0 else StopReason.WORKERS_LOST
+    return outcome

@@ -88,22 +88,33 @@ class Monitor:
             raise KeyboardInterrupt  # for the second time
         self.stop(reason)
 
-    def count(self, steps: int, chains: int) -> None:
+    def abort_for_lost_workers(self) -> None:
+        self.abort(StopReason.TIME_LIMIT if self.seconds_left() <= 0 else StopReason.WORKERS_LOST)
+
+    def renew_patience(self) -> None:
+        """For new chains, which have only their own best to beat."""
+        self.last_gain = Gain(step=self.tally.steps)
+
+    def add_evaluations(self, count: int) -> None:
+        """Of states that are priced without a step."""
+        self.tally = self.tally._replace(evaluations=self.tally.evaluations + count)
+
+    def add_steps(self, steps: int, chains: int) -> None:
         tally = self.tally
         self.tally = Tally(
             tally.steps + steps, tally.evaluations + steps * chains, tally.acceptances
         )
 
-    def look(
+    def check_rules(
         self, chains: Chains, leader: Leader, rules: Sequence[StopRule], *, at_mark: bool
     ) -> None:
-        """Takes stock after a chunk."""
+        """After a chunk. It also brings the best cost, the history and the bar up to date."""
         leader.refresh()
         self.best_cost = min(self.best_cost, leader.cost)
         if at_mark and leader.cost < self.last_gain.cost:
             self.last_gain = Gain(leader.cost, self.tally.steps)
-        if at_mark or chains.trip_seconds:  # on workers, marks may be few
-            self.record(chains)
+        if at_mark or chains.is_remote:  # on workers, marks may be few
+            self.sample_history(chains)
         steps, evaluations, seconds = self.tally.steps, self.tally.evaluations, self.clock.seconds()
         objective = chains.plan.problem.objective(self.best_cost)
         rate = evaluations / max(seconds, 1e-9)
@@ -113,8 +124,7 @@ class Monitor:
             if (at_mark or not rule.needs_marks) and rule.is_met(status):
                 self.stop(rule.reason)
 
-    def record(self, chains: Chains) -> None:
-        """Adds a sample to the history."""
+    def sample_history(self, chains: Chains) -> None:
         seen = chains.observe()
         self.tally = self.tally._replace(acceptances=self.tally.acceptances + seen.acceptances)
         self.recorder.add(

@@ -78,9 +78,9 @@ class Plan:
             name: value for name in (*names, "island") if (value := getattr(self, name)) is not None
         }
 
-    def in_islands(self, island: int | None, *, spread: bool) -> "Plan":
+    def in_islands(self, island: int | None, *, on_workers: bool) -> "Plan":
         """With its islands settled. They never depend on how many workers there are."""
-        if self.independent or (island is None and not spread):
+        if self.independent or (island is None and not on_workers):
             return self
         unit = getattr(self.cooperation, "rungs", None) or 1
         if island is None:

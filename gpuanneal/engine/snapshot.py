@@ -83,7 +83,7 @@ class Snapshot:
     @classmethod
     def from_saved(cls, saved: dict[str, Any]) -> "Snapshot":
         positions = {int(number): Position(*at) for number, at in saved["clocks"].items()}
-        # Files of release 0.1 follow the name of the caches with a hash of the kernel.
+        # A file of format 1 may follow the name of the caches with a hash of the kernel.
         arrays = {
             "caches" if name.startswith("cache-") else name: array
             for name, array in saved["arrays"].items()

@@ -15,7 +15,7 @@ from gpuanneal.stop_reason import StopReason
 
 # Steps, over all chains, between two tests of a goal: a fraction of a second on a CPU.
 _EVALUATIONS_BETWEEN_TESTS = 2**25
-# So a run waits at most a quarter longer than its patience.
+# So it is noticed at most a quarter late that patience is out.
 _TESTS_PER_PATIENCE = 4
 
 
@@ -98,7 +98,7 @@ class Frozen(StopRule):
 
 
 class Callback(StopRule):
-    """The user's function says so. It is shown the best state of the whole call."""
+    """The user's function says so. It is shown the best state that it has seen in any round."""
 
     reason = StopReason.CALLBACK
     needs_marks = False

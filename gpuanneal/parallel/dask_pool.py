@@ -121,7 +121,10 @@ class DaskPool(WorkerPool):
         except concurrent.futures.CancelledError:
             raise ConnectionError("the Dask scheduler was lost, or cancelled the job") from None
         finally:
-            gathering.cancel()
+            # Cancelling the gather itself would leave its subtasks to print tracebacks.
+            if not gathering.done():
+                with contextlib.suppress(OSError, AttributeError):  # the scheduler may be gone
+                    self._client.cancel(futures)
 
     def _wait_for(self, gathering: concurrent.futures.Future[Any], overdue: Overdue) -> None:
         last_in_time = last_with_a_worker = time.perf_counter()

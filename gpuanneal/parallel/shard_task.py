@@ -87,6 +87,7 @@ class ShardTask:
             chains.best_state(),
             Observation(last.mean_cost, last.temperature, last.acceptances),
             frozen=chains.is_frozen(),
+            # The present step counts too, since it is still to be taken.
             next_heat=chains.next_heat(chains.step - 1),
             setup_seconds=backend.setup_seconds - earlier_setup,
         )

@@ -26,6 +26,7 @@ _SAFE_STEPS = 16
 
 
 class ShardedChains(Chains):
+    is_remote = True
     # Long enough to hide a task's scheduling and snapshots, short enough for Ctrl-C.
     trip_seconds = 2.0
     # The latest of each shard, and all of them in one.
@@ -91,6 +92,7 @@ class ShardedChains(Chains):
             with self._using_workers():
                 parts = self._pool.fetch(self._handles, self._is_overdue, names)
         except WorkersLostError as loss:
+            self._monitor.abort_for_lost_workers()
             kept = "only the best state that each worker last reported"
             warnings.warn(f"{loss}, so the result holds {kept}", stacklevel=1)
             running = np.array([report.best_cost for report in self._reports])

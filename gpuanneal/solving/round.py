@@ -11,29 +11,28 @@ from gpuanneal.arrays import Array
 from gpuanneal.backends import Hardware
 from gpuanneal.engine import loop
 from gpuanneal.engine.marks import Mark
-from gpuanneal.engine.monitor import Gain, Monitor
+from gpuanneal.engine.monitor import Monitor
 from gpuanneal.engine.plan import Plan
 from gpuanneal.engine.snapshot import Outcome, Snapshot
-from gpuanneal.engine.stop_rules import LowerBound, Patience, spacing_of
+from gpuanneal.engine.stop_rules import LowerBound, spacing_of
 from gpuanneal.parallel.placement import open_chains
 from gpuanneal.schedules import Stages
+from gpuanneal.solving.patience import StagePatience
 from gpuanneal.solving.request import SolveRequest
 from gpuanneal.stop_reason import StopReason
 
 # After a stop by the user, what is left of the cooling is rushed through in this time.
-_QUENCH_SECONDS = 0.1
+_SECONDS_AFTER_STOP = 0.1
 # Where stages are taken several at a time, the clock is still consulted this often.
 _FEWEST_STRIDES = 8
 # The steps of a stage by the clock, before any were timed.
 _TRIAL_STEPS = 16
 # Within a long stage, the gap between marks starts at this many steps and doubles.
 _FIRST_GAP = 4096
-# The share of the stages in which chains are still too hot for a lack of gains to mean much.
-_HOT_SHARE = 2 / 3
 
 
 class Rate(NamedTuple):
-    """For one chain's step, and for setting one chain up and reading it back."""
+    """For one chain: a step, and its set-up and reading back. Checkpoints hold this order."""
 
     seconds_per_step: float = 0.0
     overhead_per_chain: float = 0.0
@@ -62,7 +61,7 @@ class Round:
         assert isinstance(plan.schedule, Stages) and plan.schedule.steps is not None
         self._levels, self._lengths = plan.schedule.levels, plan.schedule.steps
         self.deadline, self._monitor, self._clock = deadline, monitor, monitor.clock
-        self._is_resumed, self._patience = start is not None, request.patience
+        self._is_resumed = start is not None
         # Whether patience has shortened a stage.
         self.was_hurried = False
 
@@ -75,11 +74,13 @@ class Round:
         bound = [] if floor is None else [LowerBound(floor)]
         self._rules = [*request.rules, *bound]
         # A bound that is seldom reached is not worth further round trips.
-        spaced = request.rules if self.chains.trip_seconds else self._rules
+        spaced = request.rules if self.chains.is_remote else self._rules
         self._spacing = spacing_of(spaced, plan.chains * plan.spec.effort)
-        if self._patience is not None:
-            for_patience = max(1, Patience(self._patience).spacing(plan.chains))
-            self._spacing = min(for_patience, self._spacing or for_patience)
+        self._patience: StagePatience | None = None
+        if request.patience is not None:
+            stages, size = len(self._levels), plan.problem.space.size
+            self._patience = patience = StagePatience(request.patience, monitor, stages, size)
+            self._spacing = min(patience.spacing(), self._spacing or patience.spacing())
 
     def run(self, overhead_per_chain: float) -> None:
         """Until the round ends, or the monitor has a reason to stop."""
@@ -87,27 +88,27 @@ class Round:
 
     def finish(self) -> tuple[Finished, Rate]:
         if self._monitor.reason in (StopReason.INTERRUPTED, StopReason.CALLBACK):
-            self._quench()
+            self._cool_after_stop()
         self._end_stages(len(self._levels))
         began, outcome = self._clock.seconds(), self.chains.outcome()
         overhead = self._setup_seconds + self._clock.seconds() - began
-        if self.chains.trip_seconds:  # that is for each trip, and hardly grows with the chains
+        if self.chains.is_remote:  # that is for each trip, and hardly grows with the chains
             overhead = 0
         count = self.chains.count
         return Finished(self.chains.plan, outcome), Rate(
             self._seconds_per_step / count, overhead / count
         )
 
-    def _quench(self) -> None:
+    def _cool_after_stop(self) -> None:
         """Hot chains are far from their best. A budget of steps still holds."""
         most = self.chains.plan.steps if self.deadline is None else None
-        seconds = min(_QUENCH_SECONDS, self._monitor.seconds_left())
+        seconds = min(_SECONDS_AFTER_STOP, self._monitor.seconds_left())
         marks = self._marks_by_clock(self._clock.seconds() + seconds, most)
         loop.run(self.chains, marks, self._monitor, after_stop=True)
 
     def _marks(self, overhead_per_chain: float) -> Iterator[Mark]:
         if not self._is_resumed:
-            self._monitor.last_gain = Gain(step=self._monitor.tally.steps)
+            self._monitor.renew_patience()
             yield Mark(0)
         if self.deadline is None:
             yield from self._marks_by_steps()
@@ -118,7 +119,7 @@ class Round:
 
     def _marks_by_steps(self) -> Iterator[Mark]:
         count, stride = len(self._levels), 1
-        if self.chains.trip_seconds and self._spacing is None:
+        if self.chains.is_remote and self._spacing is None:
             stride = max(1, count // _FEWEST_STRIDES)
         for stage in range(0, count, stride):
             yield from self._marks_through(range(stage, min(count, stage + stride)))
@@ -161,11 +162,10 @@ class Round:
         if end <= chains.step:
             return
         began, first_step = self._clock.seconds(), chains.step
-        mark, may_end_at = begin, end
-        if self._patience is not None:
-            may_end_at = begin + self._least_steps(stages.start, self._patience)
+        mark, patience = begin, self._patience
+        may_end_at = begin + patience.least_steps(stages.start) if patience else end
         while mark < end:
-            if mark == chains.step >= may_end_at and self._is_out_of_patience():
+            if patience and mark == chains.step >= may_end_at and patience.is_out():
                 self.was_hurried = True
                 break
             following = end
@@ -179,15 +179,6 @@ class Round:
         if chains.step > first_step:
             self._seconds_per_step = (self._clock.seconds() - began) / (chains.step - first_step)
         self._end_stages(stages.stop)
-
-    def _least_steps(self, stage: int, patience: int) -> int:
-        """A hot stage gets its own share of patience, and a cold one a step for each variable."""
-        if stage < _HOT_SHARE * len(self._levels):
-            return patience
-        return min(patience, self.chains.plan.problem.space.size)
-
-    def _is_out_of_patience(self) -> bool:
-        return self._patience is not None and self._monitor.idle_steps >= self._patience
 
     def _end_stages(self, count: int) -> None:
         """Cuts the first `count` stages to the steps that were taken."""

@@ -42,7 +42,7 @@ class SearchState(NamedTuple):
     # Of the rounds by the clock that are still to begin.
     deadlines: tuple[float, ...] = ()
     # Whether it began on several workers, which decides its islands.
-    spread: bool = False
+    on_workers: bool = False
 
 
 class Search:
@@ -52,7 +52,7 @@ class Search:
         self._estimator = TemperatureEstimator(
             request.problem, request.hints.move, request.seed, hardware
         )
-        self._state = SearchState(spread=isinstance(hardware, WorkerPool))
+        self._state = SearchState(on_workers=isinstance(hardware, WorkerPool))
         self._best: Finished | None = None
         self._round: Round | None = None
 
@@ -69,7 +69,7 @@ class Search:
             self._round = current
             self._run_round(current)
             self._round = current = None  # frees the device for the next
-        monitor.stop(self._reason_at_end())
+        monitor.stop(monitor.reason or self._reason_at_end())
         monitor.checkpoints.close()
         assert self._best is not None
         return self._best
@@ -79,7 +79,7 @@ class Search:
         states, move = problem.enumerate_starts(), problem.default_move()
         plan = replace(self._plan, chains=len(states), initial=states, move=move, cooperation=None)
         monitor.checkpoints.abandon()  # there is nothing to resume
-        monitor.tally = monitor.tally._replace(evaluations=len(states))
+        monitor.add_evaluations(len(states))
         chains = open_chains(plan, self._hardware, monitor)
         return Finished(plan, loop.run_plan(chains, monitor, [Exhausted(), *self._request.rules]))
 
@@ -87,7 +87,7 @@ class Search:
         monitor = self._monitor
         current.run(self._state.rate.overhead_per_chain)
         if monitor.reason:
-            monitor.checkpoints.close()  # before the quench, which a resumed run must not see
+            monitor.checkpoints.close()  # before the last cooling, which a resumed run must not see
         last, rate = current.finish()
         self._state = self._state._replace(rate=rate)
         least = last.outcome.costs.min()
@@ -107,9 +107,9 @@ class Search:
         budget = self._monitor.budget
         if budget.steps is None:
             return StopReason.TIME_LIMIT
-        if self._monitor.tally.steps == budget.steps:
-            return StopReason.STEPS
-        return self._monitor.reason or StopReason.PATIENCE
+        # A resumed search does not know whether a stage was hurried, but steps left over show it.
+        is_spent = self._monitor.tally.steps == budget.steps
+        return StopReason.STEPS if is_spent else StopReason.PATIENCE
 
     def _pilot(self) -> Round:
         """It measures the rate, and finds good states around which to choose the temperatures."""
@@ -125,7 +125,7 @@ class Search:
         chains = request.chains or sizing.narrowest()
         pilot = self._begin(chains, shares.PILOT_STAGES, deadline=budget.seconds)
         # Its time counts from now, since setting it up may have taken longer than it lasts.
-        seconds = shares.pilot_seconds(budget.seconds, spread=self._state.spread)
+        seconds = shares.pilot_seconds(budget.seconds, on_workers=self._state.on_workers)
         pilot.deadline = min(budget.seconds, self._clock.seconds() + seconds)
         return pilot
 
@@ -138,7 +138,7 @@ class Search:
                 return self._next_by_clock()
             return self._next_by_steps(monitor.budget.steps)
         except WorkersLostError:
-            monitor.abort(loop.reason_after_loss(monitor))
+            monitor.abort_for_lost_workers()
             return None
 
     def _next_by_steps(self, budget: int) -> Round | None:
@@ -158,7 +158,7 @@ class Search:
         if self._state.rounds == 1:
             self._refine_span(shares.samples_after_pilot(monitor.tally.evaluations))
             limit = monitor.budget.seconds
-            pilot = shares.pilot_seconds(limit, spread=self._state.spread)
+            pilot = shares.pilot_seconds(limit, on_workers=self._state.on_workers)
             deadlines = shares.deadlines(self._clock.seconds(), limit, pilot)
             self._state = self._state._replace(deadlines=deadlines)
         while self._state.deadlines:
@@ -205,7 +205,7 @@ class Search:
         island = self._request.island
         if island is None and deadline is not None and isinstance(self._hardware, WorkerPool):
             island = -(-chains // self._hardware.size())
-        plan = plan.in_islands(island, spread=state.spread)
+        plan = plan.in_islands(island, on_workers=state.on_workers)
         return Round(self._request, plan, deadline, self._hardware, self._monitor)
 
     def _saved(self) -> dict[str, Any]:
@@ -231,8 +231,10 @@ class Search:
                 return replace(self._plan, **settings.decoded(part["settings"]))
 
         with file.reading():
-            rounds, span, rate, deadlines, spread = saved["search"]
-            self._state = SearchState(rounds, tuple(span), Rate(*rate), tuple(deadlines), spread)
+            rounds, span, rate, deadlines, on_workers = saved["search"]
+            self._state = SearchState(
+                rounds, tuple(span), Rate(*rate), tuple(deadlines), on_workers
+            )
             best, current = saved["best"], saved["round"]
         if best:
             self._best = Finished(plan_of(best), file.outcome(best["outcome"]))

@@ -7,7 +7,7 @@ from gpuanneal.engine.estimator import SAMPLES
 # The pilot only has to measure a rate and to reach fair states.
 _PILOT_SHARE, PILOT_STAGES = 0.03, 12
 # On workers it also has to outlast a few round trips.
-_LONGEST_PILOT_SECONDS, _LONGEST_SPREAD_PILOT_SECONDS = 0.25, 4.0
+_LONGEST_PILOT_SECONDS, _LONGEST_REMOTE_PILOT_SECONDS = 0.25, 4.0
 # Each round is this many times as long as the one before, so that an answer is always at hand.
 _GROWTH = 16
 # A round that is not this many times as long as the pilot would add nothing to it.
@@ -30,8 +30,8 @@ def pilot_steps(steps: int) -> int:
     return int(_PILOT_SHARE * steps)
 
 
-def pilot_seconds(limit: float, *, spread: bool) -> float:
-    longest = _LONGEST_SPREAD_PILOT_SECONDS if spread else _LONGEST_PILOT_SECONDS
+def pilot_seconds(limit: float, *, on_workers: bool) -> float:
+    longest = _LONGEST_REMOTE_PILOT_SECONDS if on_workers else _LONGEST_PILOT_SECONDS
     return min(_PILOT_SHARE * limit, longest)
 
 

@@ -12,9 +12,9 @@ from gpuanneal.problems.hints import SolveHints
 from gpuanneal.spaces import Reals
 
 # The share of the stages that quench after the span, and how far they lower the temperature.
-_QUENCH = 0.03, 1e-2
+_QUENCH_SHARE, _QUENCH_FALL = 0.03, 1e-2
 # A real variable gains one digit for every two that the temperature loses.
-_QUENCH_OF_REALS = 0.3, 1e-14
+_QUENCH_SHARE_OF_REALS, _QUENCH_FALL_OF_REALS = 0.3, 1e-14
 # Until the pilot has run, the end is a guess: so many times below a hinted start, below the end
 # that random states suggest, or for real variables below their start.
 _BELOW_HINT, _BELOW_ESTIMATE, _FALL_OF_REALS = 30, 4, 1e-3
@@ -29,7 +29,9 @@ _MOST_RISES = 2**16
 def cooling(problem: Problem, hints: SolveHints, span: tuple[float, float], stages: int) -> Array:
     """Falls through the span, then quenches what still stirs."""
     start, end = span
-    share, fall = _QUENCH_OF_REALS if isinstance(problem.space, Reals) else _QUENCH
+    share, fall = _QUENCH_SHARE, _QUENCH_FALL
+    if isinstance(problem.space, Reals):
+        share, fall = _QUENCH_SHARE_OF_REALS, _QUENCH_FALL_OF_REALS
     quench = max(1, round(share * stages))
     if hints.power:
         main = np.linspace(1, (end / start) ** hints.power, stages - quench) ** (1 / hints.power)

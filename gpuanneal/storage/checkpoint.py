@@ -23,6 +23,9 @@ from gpuanneal.storage import archive, identity, recount, settings, witnesses
 class Checkpoint:
     """Without a path, it keeps nothing. A file that is refused is never written to."""
 
+    # What prices the stored states, from `attach` on.
+    _hardware: Hardware
+
     def __init__(
         self, path: Any, interval: Any, problem: Problem, seed: Any, call: dict[str, Any]
     ) -> None:
@@ -32,6 +35,7 @@ class Checkpoint:
             None if interval is None else checks.positive("checkpoint_interval", interval)
         )
         self._saved: dict[str, Any] | None = None
+        self._target_cost = -np.inf if call["target"] is None else problem.objective(call["target"])
         if path is None:
             if interval is not None:
                 raise ValueError("checkpoint_interval needs checkpoint")
@@ -63,16 +67,17 @@ class Checkpoint:
         fixed = {**self._identity, "seed": self.seed, "witnesses": prices}
 
         def write(state: dict[str, Any]) -> None:
-            changing = {"watch": monitor.saved(), "state": state, "leader": self._leader(state)}
+            best = self._best_witness(state)
+            changing = {"watch": monitor.saved(), "state": state, "best_witness": best}
             archive.write("checkpoint", self._path, fixed | changing)
 
         monitor.checkpoints = CheckpointWriter(write, self._interval)
         if saved is None:
             return None
-        if prices is not None and not identity.same_costs(prices, saved["witnesses"]):
+        if not witnesses.same_cost(prices, saved["witnesses"]):
             raise self._refusal("another cost function")
-        if leader := saved.get("leader"):
-            self._recounted(self._true_costs, leader["states"], leader["costs"])
+        if best := saved.get("best_witness"):
+            self._recounted(self._true_costs, best["states"], best["costs"])
         with self.reading():
             monitor.resume(saved["watch"])
             return dict(saved["state"])
@@ -116,7 +121,7 @@ class Checkpoint:
         if saved["problem"] != self._identity["problem"]:
             return "another problem, a {class} of size {size}".format_map(saved["problem"])
         differing = set()
-        # The first release wrote neither `own_values` nor `move_witnesses`.
+        # A file of format 1 may have neither `own_values` nor `move_witnesses`.
         for key in ("call", "own_values") if "own_values" in saved else ("call",):
             ours, theirs = self._identity[key], saved[key]
             differing |= {name for name in {*ours, *theirs} if ours.get(name) != theirs.get(name)}
@@ -129,7 +134,7 @@ class Checkpoint:
             names.append("seed")
         return f"a run with another {' and '.join(names)}" if names else None
 
-    def _leader(self, state: dict[str, Any]) -> dict[str, Array] | None:
+    def _best_witness(self, state: dict[str, Any]) -> dict[str, Array] | None:
         """Where running costs prove nothing of a user's function, the best state is a witness."""
         if self._problem.built_in or not self._problem.sums_changes or state["chains"] is None:
             return None
@@ -143,8 +148,10 @@ class Checkpoint:
         return self._hardware.price(self._problem, states)  # the cost may take only CuPy arrays
 
     def _recounted(self, price: Callable[[Array], Array], states: Array, stored: Array) -> Array:
-        costs = recount.confirmed(self._problem, price, states, stored)
-        if costs is not None:
+        # A user's cost may be in single precision, and round differently on other hardware.
+        costs = recount.recounted(self._problem, price, states, stored, recount.SINGLE_ROUNDING)
+        # The file may say that the target was reached, so no rounding may undo that.
+        if costs is not None and not stored.min() <= self._target_cost < costs.min():
             return costs
         if self._problem.built_in:
             raise archive.damaged("checkpoint", self._path, ValueError("its costs are wrong"))

@@ -46,9 +46,3 @@ def describe(problem: Problem) -> dict[str, Any]:
         "size": space.size,
         "digest": digest([type(space).__name__, bounds, problem.maximize, problem.definition()]),
     }
-
-
-def same_costs(found: Any, stored: Any) -> bool:
-    if "f" in (np.asarray(found).dtype.kind, np.asarray(stored).dtype.kind):
-        return bool(np.allclose(found, stored, rtol=1e-9, atol=0))
-    return np.array_equal(found, stored)

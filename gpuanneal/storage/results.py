@@ -71,12 +71,16 @@ def load(kind: type[Record], path: files.PathLike, problem: Problem | None) -> R
     except archive.DAMAGE as error:
         raise archive.damaged("result", path, error) from None
     if problem is not None and not (
-        identity.describe(problem) == saved["problem"]
-        and identity.same_costs(problem.cost(result.best_state), result.best_cost)
-        and recount.confirmed(problem, problem.cost, result.states, result.costs) is not None
+        identity.describe(problem) == saved["problem"] and _has_true_costs(result)
     ):
         raise ValueError(f"{os.fsdecode(path)} is the result of another problem")
     return result
+
+
+def _has_true_costs(result: RunRecord) -> bool:
+    problem, rounding = result.problem, recount.DOUBLE_ROUNDING
+    costs = recount.recounted(problem, problem.cost, result.states, result.costs, rounding)
+    return costs is not None
 
 
 def _storable(label: Hashable) -> Any:

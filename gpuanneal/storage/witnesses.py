@@ -9,6 +9,7 @@ from gpuanneal.arrays import Array
 from gpuanneal.backends import Hardware
 from gpuanneal.problems import Problem
 from gpuanneal.space_moves import Custom, Mixture, Move
+from gpuanneal.storage.recount import DOUBLE_ROUNDING
 
 _STATES_FOR_A_COST = 4
 # More, because a move may have branches that it seldom takes.
@@ -20,6 +21,14 @@ def of_cost(problem: Problem, hardware: Hardware) -> Array | None:
         return None
     streams = rng.Streams.seeded(0, range(_STATES_FOR_A_COST))
     return hardware.price(problem, problem.space.draw(streams))
+
+
+def same_cost(found: Array | None, stored: Any) -> bool:
+    if found is None:
+        return True
+    if "f" in (found.dtype.kind, np.asarray(stored).dtype.kind):
+        return bool(np.allclose(found, stored, rtol=DOUBLE_ROUNDING, atol=0))
+    return np.array_equal(found, stored)
 
 
 def of_move(problem: Problem, move: Move | None, initial: Array | None) -> Array | None:

@@ -107,6 +107,12 @@ def test_patience_ends_solve_however_many_steps_it_has(native, graph):
     assert_same_run(ga.anneal(graph, **result.settings), result)
 
 
+def test_with_no_gain_solve_lasts_a_few_times_its_patience(native):
+    complete = ga.problems.MaxCut(np.triu(np.ones((30, 30), int), 1))
+    result = ga.solve(complete, steps=10**9, chains=8, patience=10_000, seed=1)
+    assert result.stop_reason == "patience" and result.history.steps[-1] < 15 * 10_000
+
+
 def test_patience_that_is_never_out_changes_nothing(native):
     settings = {"steps": 3000, "chains": 8, "seed": 1}
     result = ga.solve(JOBS, patience=3000, **settings)
@@ -139,6 +145,8 @@ def test_solve_tests_its_goals_within_a_long_stage(native):
 def test_a_schedule_that_ends_hot_says_so(native, schedule):
     with pytest.warns(UserWarning, match=r"still hot: \d+% of uphill moves.*more steps, or raise"):
         ga.anneal(JOBS, chains=8, steps=2000, seed=1, schedule=schedule)
+    with pytest.warns(UserWarning, match="ran out of patience while still hot.*more patience"):
+        ga.anneal(JOBS, chains=8, steps=10**6, seed=1, schedule=schedule, patience=100)
 
 
 @pytest.mark.filterwarnings("error")

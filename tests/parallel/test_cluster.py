@@ -1,5 +1,6 @@
 """On a real LocalCluster, with processes on loopback."""
 
+import gc
 import json
 import os
 import signal
@@ -87,11 +88,12 @@ def doomed():
 
         def lose_all(progress):
             lose_all.best = progress.best_cost
-            if progress.steps > 200 and workers.workers:
+            if progress.steps >= lose_all.step and workers.workers:
                 for name in list(workers.workers):
                     del workers.worker_spec[name]
                     workers.sync(workers.workers.pop(name).close)
 
+        lose_all.step = 201
         yield connection, lose_all
 
 
@@ -106,15 +108,22 @@ def test_with_every_worker_lost_the_time_limit_returns_the_best_so_far(native, d
     assert result.best_cost == JOBS.cost(result.best_state) == lose_all.best
 
 
+@pytest.mark.parametrize(
+    ("function", "step"),
+    [(ga.anneal, 201), (ga.anneal, SETTINGS["steps"]), (ga.solve, SETTINGS["steps"])],
+)
 def test_with_no_time_limit_lost_workers_end_the_call_and_it_resumes(
-    native, doomed, monkeypatch, tmp_path
+    native, doomed, monkeypatch, tmp_path, caplog, function, step
 ):
     monkeypatch.setattr(dask_pool, "_SECONDS_FOR_A_WORKER", 1)
     (connection, lose_all), settings = doomed, SETTINGS | {"checkpoint": tmp_path / "a"}
+    settings["island"], lose_all.step = 35, step
     with pytest.warns(UserWarning, match="no worker for 1 s"):
-        result = ga.anneal(JOBS, client=connection, callback=lose_all, **settings)
+        result = function(JOBS, client=connection, callback=lose_all, **settings)
     assert result.stop_reason == "workers_lost"
-    assert_same_run(ga.anneal(JOBS, **settings), ga.anneal(JOBS, **SETTINGS))
+    assert_same_run(function(JOBS, **settings), function(JOBS, island=35, **SETTINGS))
+    gc.collect()
+    assert "never retrieved" not in caplog.text
 
 
 class Counted(ga.Problem):

@@ -132,3 +132,25 @@ def test_a_move_with_random_numbers_of_its_own_still_resumes(tmp_path):
         for _ in range(2)
     )
     assert_same_run(second, first)
+
+
+def test_a_cost_that_rounds_by_its_row_in_the_batch_is_still_the_same_cost(tmp_path):
+    def cost(x):  # as a matrix product in single precision does
+        return (x**2).sum(axis=1) + 1e-12 * (np.arange(len(x)) % 3)
+
+    problem, path = ga.Problem(ga.Reals(-2, 2, size=2), cost), tmp_path / "result.npz"
+    settings = {"steps": 1500, "chains": 16, "seed": 1, "checkpoint": tmp_path / "a"}
+    result = ga.solve(problem, **settings)
+    assert not np.allclose(problem.cost(result.states), result.costs, rtol=1e-3, atol=0)
+    np.testing.assert_array_equal(ga.solve(problem, **settings).states, result.states)
+    result.save(path)
+    assert ga.load_result(path, problem).best_cost == result.best_cost
+
+
+def test_a_target_that_was_reached_under_a_slightly_different_cost_is_not_claimed(tmp_path):
+    def shifted(scale):
+        return ga.Problem(ga.Bits(40), lambda x: 1e8 + seldom_feasible(scale).cost(x))
+
+    path, settings = tmp_path / "a", START | {"target": 1e8 + 39}
+    assert ga.anneal(shifted(1.0), checkpoint=path, **settings).stop_reason == "target"
+    assert refused(path, "another cost function", ga.anneal, shifted(4.0), **settings)
