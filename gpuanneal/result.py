@@ -12,10 +12,7 @@ from gpuanneal.run_record import RunRecord
 from gpuanneal.stop_reason import StopReason
 from gpuanneal.storage import results
 
-NO_STEP_WARNING = (
-    "time_limit ran out while the chains were set up, so no step was taken. "
-    "Give more time, or use fewer chains"
-)
+NO_STEP_WARNING = "time_limit ran out during set-up, so no step was taken. Give it more time"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,6 +32,7 @@ class Result(RunRecord):
 
 def result_of(plan: Plan, outcome: Outcome, monitor: Monitor, backend: str, seed: int) -> Result:
     assert monitor.reason is not None
+    outcome = outcome.including(monitor.recounted_best)
     evaluations = monitor.tally.evaluations
     # `solve` spends time outside the run that it reports, and lost workers take chains with them.
     whole_run = evaluations <= plan.chains * plan.steps and len(outcome.costs) == plan.chains

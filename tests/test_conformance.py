@@ -13,6 +13,7 @@ from gpuanneal.backends import open_backend
 from gpuanneal.engine.pacer import Pacer
 from gpuanneal.engine.plan import Plan
 from gpuanneal.engine.restart_group import RestartGroup
+from gpuanneal.rng import Streams
 from tests.support import assert_same_run
 from tests.support.cases import (
     MOVES,
@@ -133,3 +134,12 @@ def test_running_cost_equals_a_recount(native, name, move, steps, chains, seed):
     np.testing.assert_allclose(batch.costs, problem.energies_of(states), rtol=1e-13)
     np.testing.assert_allclose(batch.best_costs, problem.cost(batch.states(best=True)), rtol=1e-13)
     assert (batch.best_costs <= problem.cost(states) + 1e-9).all()
+
+
+@pytest.mark.parametrize("unit", [1, 0.1])
+def test_a_floorplan_is_priced_by_its_kernel_as_by_numpy(compiled, monkeypatch, unit):
+    problem = ga.problems.Floorplan(np.random.default_rng(0).integers(1, 20, (12, 2)) * unit)
+    states = problem.space.draw(Streams.seeded(1, range(70)))
+    expected = open_backend("numpy").price(problem, states)
+    monkeypatch.setattr(problem, "energies_of", None)
+    np.testing.assert_array_equal(open_backend(compiled).price(problem, states), expected)

@@ -12,12 +12,13 @@ from numpy.typing import ArrayLike
 
 from gpuanneal import checks
 from gpuanneal.api.arguments import checked_initial, checked_move, checked_problem
+from gpuanneal.backends.spec import trial_spec
 from gpuanneal.cooperation import Cooperation
 from gpuanneal.engine import loop
 from gpuanneal.engine.budget import Budget
 from gpuanneal.engine.estimator import TemperatureEstimator
 from gpuanneal.engine.monitor import Monitor
-from gpuanneal.engine.plan import MOST_CHAINS, Plan, trial_spec
+from gpuanneal.engine.plan import MOST_CHAINS, Plan
 from gpuanneal.engine.progress import Progress
 from gpuanneal.engine.snapshot import Outcome
 from gpuanneal.engine.stop_rules import checked_rules
@@ -118,7 +119,9 @@ def anneal(
     stored = Checkpoint(checkpoint, checkpoint_interval, problem, seed, call)
 
     with open_hardware(trial_spec(problem, move), backend, threads, devices, client) as hardware:
-        estimator = TemperatureEstimator(problem, move, stored.seed, hardware)
+        monitor.clock.leave_out_setup_of(hardware)
+        saved = stored.attach(monitor, hardware)
+        estimator = TemperatureEstimator(problem, move, stored.seed, hardware, monitor)
         estimate = functools.cache(estimator.temperature_range)
         if given is None:
             given = cooperation.default_schedule(estimate) if cooperation else ModifiedLam()
@@ -126,11 +129,11 @@ def anneal(
             problem, chains, steps, stored.seed, given, move, initial, restarts, cooperation
         )
         plan = _completed(plan, estimate)
-        if saved := stored.attach(monitor, hardware):
+        if saved:
             plan, start = replace(plan, island=saved["island"]), stored.snapshot(saved)
         else:
             plan, start = plan.in_islands(island, on_workers=isinstance(hardware, WorkerPool)), None
-        with monitor.watching(hardware, progress):
+        with monitor.watching(progress):
             running = open_chains(plan, hardware, monitor, start)
             monitor.checkpoints.follow(
                 lambda: {"island": plan.island, "chains": running.snapshot().saved()}

@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 
 from gpuanneal import checks
 from gpuanneal.api.arguments import checked_initial, checked_move, checked_problem
+from gpuanneal.backends.spec import trial_spec
 from gpuanneal.engine.budget import Budget
 from gpuanneal.engine.monitor import Monitor
-from gpuanneal.engine.plan import MOST_CHAINS, trial_spec
+from gpuanneal.engine.plan import MOST_CHAINS
 from gpuanneal.engine.progress import Progress
 from gpuanneal.engine.stop_rules import checked_rules
 from gpuanneal.parallel.placement import open_hardware
@@ -105,8 +106,9 @@ def solve(
     )
     trial = trial_spec(problem, request.hints.move)
     with open_hardware(trial, backend, threads, devices, client) as hardware:
+        monitor.clock.leave_out_setup_of(hardware)
         saved = stored.attach(monitor, hardware)
-        with monitor.watching(hardware, progress):
+        with monitor.watching(progress):
             search = Search(request, hardware, monitor)
             if saved is not None:
                 search.resume(saved, stored)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from gpuanneal.kernel import ProblemKernel
 from gpuanneal.problems import Problem
-from gpuanneal.schedules import Schedule
+from gpuanneal.schedules import Constant, Schedule
 from gpuanneal.space_moves import Move
 
 # From this many plain steps on, a step is so long that chains gain nothing by sharing SIMD lanes.
@@ -39,3 +39,8 @@ class KernelSpec:
     def fused(self) -> ProblemKernel | None:
         """The problem's kernel, unless its cost is array code."""
         return self.problem.kernel(self.move, keeps_best=self.keeps_best)
+
+
+def trial_spec(problem: Problem, move: Move) -> KernelSpec:
+    """What a backend is chosen for. The real schedule may need the backend to be completed."""
+    return KernelSpec(problem, move, Constant(1))

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from gpuanneal import backends, checks
+from gpuanneal.backends.spec import trial_spec
 from gpuanneal.dimod import betas, bit_sliced
 from gpuanneal.dimod.models import as_problem, dimod, start_states
 from gpuanneal.dimod.reads import take_packed_reads, take_reads
 from gpuanneal.engine.budget import Budget
 from gpuanneal.engine.monitor import Monitor
-from gpuanneal.engine.plan import MOST_CHAINS, Plan, checked_seed, trial_spec
+from gpuanneal.engine.plan import MOST_CHAINS, Plan, checked_seed
 from gpuanneal.schedules import Schedule, Stages
 from gpuanneal.schedules.base import COLDEST, HOTTEST
 from gpuanneal.schedules.heat_bath import HeatBath
@@ -106,7 +107,7 @@ class AnnealingSampler(dimod.Sampler):  # type: ignore[misc]
             sliced = bit_sliced.sweep_for(problem, levels * unit, held)
 
         prepared = time.perf_counter_ns()
-        with monitor.watching(hardware, progress=False):
+        with monitor.watching(progress=False):
             if sliced:
                 states, costs = take_packed_reads(plan, sliced, hardware, monitor)
             else:

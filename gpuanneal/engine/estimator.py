@@ -7,6 +7,7 @@ import numpy as np
 from gpuanneal import rng
 from gpuanneal.arrays import Array
 from gpuanneal.backends import Hardware
+from gpuanneal.engine.monitor import Monitor
 from gpuanneal.problems import Problem
 from gpuanneal.schedules.base import COLDEST, HOTTEST
 from gpuanneal.space_moves import Move
@@ -38,6 +39,7 @@ class TemperatureEstimator:
     move: Move
     seed: int
     hardware: Hardware
+    monitor: Monitor
 
     def changes(self, count: int, around: Array | None = None) -> Array:
         """The finite cost changes of up to `count` proposals, from random states or `around`."""
@@ -59,6 +61,8 @@ class TemperatureEstimator:
             move.propose(proposals)
             with np.errstate(invalid="ignore"):  # inf − inf
                 changes.append(self.hardware.price(problem, proposals.states) - costs)
+            if self.monitor.is_over():
+                break
         every = np.concatenate(changes).astype(np.float64)
         return np.asarray(every[np.isfinite(every)])
 

@@ -38,9 +38,14 @@ class Leader:
         return self._true_cost
 
     @property
+    def is_doubtful(self) -> bool:
+        """Whether its running cost may be mostly rounding error."""
+        return abs(self._running) < self._problem.drift_limit
+
+    @property
     def cost(self) -> float:
         """Right but for its last digits."""
-        return self.true_cost if abs(self._running) < self._problem.drift_limit else self._running
+        return self.true_cost if self.is_doubtful else self._running
 
     def is_feasible(self) -> bool:
         return self._problem.complaint(self.state, self.true_cost) is None

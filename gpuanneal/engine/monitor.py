@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from gpuanneal.backends import Hardware
 from gpuanneal.engine.budget import Budget, Clock
 from gpuanneal.engine.chains import Chains
 from gpuanneal.engine.checkpoint_writer import CheckpointWriter
 from gpuanneal.engine.interrupts import Interrupts
 from gpuanneal.engine.leader import Leader
 from gpuanneal.engine.progress import Bar
+from gpuanneal.engine.snapshot import Recounted
 from gpuanneal.engine.stop_rules import Status, StopRule
 from gpuanneal.history import Recorder, Sample
 from gpuanneal.stop_reason import StopReason
@@ -49,13 +49,14 @@ class Monitor:
         self.tally, self.last_gain, self.best_cost = Tally(), Gain(), math.inf
         self.recorder, self.checkpoints = Recorder(), CheckpointWriter()
         self._interrupts, self._bar = Interrupts(), Bar(False)
+        # Chains whose running costs have drifted may give up their best state for a worse one.
+        self.recounted_best: Recounted | None = None
         self._reason: StopReason | None = None
         # The first reason that also ends a resumed call.
         self._final_reason: StopReason | None = None
 
     @contextlib.contextmanager
-    def watching(self, hardware: Hardware, progress: bool | None) -> Iterator[None]:
-        self.clock.leave_out_setup_of(hardware)
+    def watching(self, progress: bool | None) -> Iterator[None]:
         self._bar = Bar(progress)
         # SIGTERM is worth deferring only if there is a checkpoint to write.
         with (
@@ -75,6 +76,10 @@ class Monitor:
 
     def seconds_left(self, deadline: float = math.inf) -> float:
         return min(deadline, self.budget.seconds) - self.clock.seconds()
+
+    def is_over(self) -> bool:
+        """Whether no more steps will be taken, in this call or in one that resumes it."""
+        return self.seconds_left() <= 0 and not self.checkpoints.active
 
     def stop(self, reason: StopReason) -> None:
         self._reason = self._reason or reason
@@ -113,6 +118,8 @@ class Monitor:
         self.best_cost = min(self.best_cost, leader.cost)
         if at_mark and leader.cost < self.last_gain.cost:
             self.last_gain = Gain(leader.cost, self.tally.steps)
+        if at_mark and leader.is_doubtful:
+            self._keep(Recounted(leader.true_cost, leader.state))
         if at_mark or chains.is_remote:  # on workers, marks may be few
             self.sample_history(chains)
         steps, evaluations, seconds = self.tally.steps, self.tally.evaluations, self.clock.seconds()
@@ -123,6 +130,10 @@ class Monitor:
         for rule in rules:
             if (at_mark or not rule.needs_marks) and rule.is_met(status):
                 self.stop(rule.reason)
+
+    def _keep(self, best: Recounted) -> None:
+        if self.recounted_best is None or best.cost < self.recounted_best.cost:
+            self.recounted_best = best
 
     def sample_history(self, chains: Chains) -> None:
         seen = chains.observe()

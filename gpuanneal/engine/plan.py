@@ -10,7 +10,7 @@ from gpuanneal.backends import Hardware, KernelSpec
 from gpuanneal.cooperation import Cooperation
 from gpuanneal.problems import Problem
 from gpuanneal.restarts import Restarts
-from gpuanneal.schedules import Constant, Schedule
+from gpuanneal.schedules import Schedule
 from gpuanneal.space_moves import Move
 from gpuanneal.toolchain.machine import usable_memory
 
@@ -102,11 +102,6 @@ class Plan:
                 f"{argument}={self.chains} needs about {needed / 2**30:,.1f} GiB of memory for "
                 f"states of {space.size} values, but only {usable / 2**30:,.1f} GiB can be had"
             )
-
-
-def trial_spec(problem: Problem, move: Move) -> KernelSpec:
-    """What a backend is chosen for. The real schedule may need the backend to be completed."""
-    return KernelSpec(problem, move, Constant(1))
 
 
 def checked_seed(seed: Any) -> int:

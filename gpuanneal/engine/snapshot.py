@@ -9,6 +9,20 @@ from gpuanneal import costs
 from gpuanneal.arrays import Array
 from gpuanneal.problems import Problem
 
+# The relative error of a sum that has not drifted.
+_ROUNDING = 1e-9
+
+
+class Recounted(NamedTuple):
+    """A state with its true cost."""
+
+    cost: float
+    state: Array
+
+    def saved(self) -> dict[str, Any]:
+        """As the outcome of a single chain."""
+        return Outcome(np.array([self.cost]), self.state[None], self.state[None]).saved()
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -25,13 +39,22 @@ class Outcome:
         true = costs.widened(problem.true_costs(best, running))
         # Where the running cost was mostly rounding error, the last state may be the better.
         doubtful = np.flatnonzero(np.abs(running) < problem.drift_limit)
-        misled = doubtful[~np.isclose(running[doubtful], true[doubtful], rtol=1e-9, atol=0)]
+        misled = doubtful[~np.isclose(running[doubtful], true[doubtful], rtol=_ROUNDING, atol=0)]
         if len(misled):
             last = problem.price_in_blocks(final[misled].astype(best.dtype))
             better = last < true[misled]
             best, true = best.copy(), true.copy()
             best[misled[better]], true[misled[better]] = final[misled[better]], last[better]
         return cls(true, best, final)
+
+    def including(self, best: Recounted | None) -> "Outcome":
+        """With this state for the best chain's, if it is better by more than rounding."""
+        row = int(self.costs.argmin())
+        if best is None or not best.cost + _ROUNDING * abs(best.cost) < self.costs[row]:
+            return self
+        costs, states = self.costs.copy(), self.states.copy()
+        costs[row], states[row] = best
+        return Outcome(costs, states, self.final_states)
 
     def saved(self) -> dict[str, Any]:
         return {"costs": self.costs, "states": self.states, "final_states": self.final_states}

@@ -13,7 +13,8 @@ from typing import Any
 
 from gpuanneal import backends, extras
 from gpuanneal.backends import KernelSpec
-from gpuanneal.engine.plan import Plan, trial_spec
+from gpuanneal.backends.spec import trial_spec
+from gpuanneal.engine.plan import Plan
 from gpuanneal.engine.snapshot import Snapshot
 from gpuanneal.errors import WorkersLostError
 from gpuanneal.parallel.pool import Handle, Overdue, WorkerPool

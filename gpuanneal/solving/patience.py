@@ -7,27 +7,28 @@ from gpuanneal.engine.stop_rules import Patience
 _HOT_SHARE = 2 / 3
 # With no gain at all, the hot stages together last this many times the patience.
 _PATIENCES_WHILE_HOT = 4
-# Steps for each variable that a hurried stage still needs, or the cooling would be a quench.
-_HOT_SWEEPS, _COLD_SWEEPS = 4, 1
+# Each of them still gets this many sweeps, if patience lasts that long: fewer cost quality.
+_HOT_SWEEPS = 4
 
 
 class StagePatience:
     """Says when a stage of one round may be left early."""
 
-    def __init__(self, steps: int, monitor: Monitor, stages: int, size: int) -> None:
-        self._steps, self._monitor, self._size = steps, monitor, size
+    def __init__(self, steps: int, monitor: Monitor, stages: int, sweep: int) -> None:
+        """`sweep` is the steps in which a chain can change each variable once."""
+        self._steps, self._monitor, self._sweep = steps, monitor, sweep
         self._hot_stages = _HOT_SHARE * stages
 
     def spacing(self) -> int:
-        """The most steps between two marks."""
-        return max(1, Patience(self._steps).spacing(chains=1))
+        """The most steps between two marks. No stage ends sooner than a sweep."""
+        return max(self._sweep, Patience(self._steps).spacing(chains=1))
 
     def least_steps(self, stage: int) -> int:
-        needed = _COLD_SWEEPS * self._size
-        if stage < self._hot_stages:
-            share = int(_PATIENCES_WHILE_HOT * self._steps / self._hot_stages)
-            needed = max(share, _HOT_SWEEPS * self._size)
-        return min(self._steps, needed)
+        """Never less than a sweep, or the chains would not cool at all."""
+        if stage >= self._hot_stages:
+            return self._sweep
+        share = int(_PATIENCES_WHILE_HOT * self._steps / self._hot_stages)
+        return max(self._sweep, share, min(self._steps, _HOT_SWEEPS * self._sweep))
 
     def is_out(self) -> bool:
         return self._monitor.idle_steps >= self._steps

@@ -78,8 +78,8 @@ class Round:
         self._spacing = spacing_of(spaced, plan.chains * plan.spec.effort)
         self._patience: StagePatience | None = None
         if request.patience is not None:
-            stages, size = len(self._levels), plan.problem.space.size
-            self._patience = patience = StagePatience(request.patience, monitor, stages, size)
+            stages, sweep = len(self._levels), -(-plan.problem.space.size // plan.move.effort)
+            self._patience = patience = StagePatience(request.patience, monitor, stages, sweep)
             self._spacing = min(patience.spacing(), self._spacing or patience.spacing())
 
     def run(self, overhead_per_chain: float) -> None:

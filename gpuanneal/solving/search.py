@@ -50,7 +50,7 @@ class Search:
         self._request, self._hardware, self._monitor = request, hardware, monitor
         self._plan, self._hints, self._clock = request.blank_plan(), request.hints, monitor.clock
         self._estimator = TemperatureEstimator(
-            request.problem, request.hints.move, request.seed, hardware
+            request.problem, request.hints.move, request.seed, hardware, monitor
         )
         self._state = SearchState(on_workers=isinstance(hardware, WorkerPool))
         self._best: Finished | None = None

@@ -15,7 +15,7 @@ from gpuanneal.backends import Hardware
 from gpuanneal.engine.checkpoint_writer import CheckpointWriter
 from gpuanneal.engine.monitor import Monitor
 from gpuanneal.engine.plan import checked_seed
-from gpuanneal.engine.snapshot import Outcome, Snapshot
+from gpuanneal.engine.snapshot import Outcome, Recounted, Snapshot
 from gpuanneal.problems import Problem
 from gpuanneal.storage import archive, identity, recount, settings, witnesses
 
@@ -69,6 +69,8 @@ class Checkpoint:
         def write(state: dict[str, Any]) -> None:
             best = self._best_witness(state)
             changing = {"watch": monitor.saved(), "state": state, "best_witness": best}
+            if kept := monitor.recounted_best:
+                changing["recounted_best"] = kept.saved()
             archive.write("checkpoint", self._path, fixed | changing)
 
         monitor.checkpoints = CheckpointWriter(write, self._interval)
@@ -78,6 +80,9 @@ class Checkpoint:
             raise self._refusal("another cost function")
         if best := saved.get("best_witness"):
             self._recounted(self._true_costs, best["states"], best["costs"])
+        if kept := saved.get("recounted_best"):
+            alone = self.outcome(kept)
+            monitor.recounted_best = Recounted(alone.costs.item(), alone.states[0])
         with self.reading():
             monitor.resume(saved["watch"])
             return dict(saved["state"])

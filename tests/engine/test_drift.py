@@ -1,11 +1,16 @@
 """A huge term among real numbers leaves a running sum with no true digit. No claim rests on one."""
 
+import math
+
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import gpuanneal as ga
 from gpuanneal.backends import KernelSpec, open_backend
 from gpuanneal.engine.snapshot import Outcome
+from gpuanneal.problems.quadratic.exact_sums import exact_sums
 from gpuanneal.rng import Streams
 from gpuanneal.storage import archive
 from tests.support import assert_same_run
@@ -161,3 +166,33 @@ def test_a_wrong_delta_does_not_reach_a_target(native):
     problem = ga.Problem(ga.Bits(30), cost, delta=delta)
     with pytest.warns(UserWarning, match="delta disagrees"):
         assert ga.anneal(problem, chains=4, steps=500, target=0, seed=1).stop_reason == "steps"
+
+
+def test_a_best_state_that_was_recounted_is_not_lost(native, tmp_path):
+    draw = np.random.default_rng(0)
+    lengths = draw.random((24, 24))
+    closed = draw.random((24, 24)) < 0.15
+    problem = ga.problems.TSP(distances=np.where(closed | closed.T, HUGE, lengths + lengths.T))
+    settings = {"steps": 300, "chains": 16, "seed": 1}
+    result = ga.solve(problem, checkpoint=tmp_path / "a", **settings)
+    assert result.best_cost == problem.cost(result.best_state) == result.history.best_cost[-1]
+    assert_same_run(ga.solve(problem, checkpoint=tmp_path / "a", **settings), result)
+
+
+def test_huge_terms_that_cancel_leave_the_small_ones():
+    equal = {(0, 0): HUGE, (1, 1): HUGE, (0, 1): -2 * HUGE}
+    result = ga.solve(ga.problems.QUBO(equal | {(1, 2): -5.5, (2, 2): 1.5, (3, 3): -1.0}))
+    assert (result.best_cost, result.stop_reason) == (-5, "optimal")
+    one_hot = {cell: -value for cell, value in equal.items()} | {(1, 2): 5.5, (3, 3): 2.25}
+    assert ga.problems.QUBO(one_hot, offset=HUGE).cost([0, 1, 1, 1]) == 7.75
+    spins = ga.problems.Ising({2: 0.25}, {(0, 1): HUGE, (1, 2): 0.5}, offset=HUGE)
+    assert spins.cost([1, -1, -1]) == 0.25
+    cut = ga.problems.MaxCut({(0, 1): -HUGE, (1, 2): 0.5, (0, 2): 1.25})
+    assert cut.cost([1, 1, 0]) == -1.75
+
+
+@given(st.lists(st.tuples(st.sampled_from([-1, 0, 1]), st.floats(-1e290, 1e290)), max_size=20))
+def test_exact_sums_agree_with_fsum(terms):
+    terms += [(-sign, value) for sign, value in terms[::2]]
+    signs, values = np.array(terms).reshape(-1, 2).T
+    assert exact_sums(signs[None], values) == pytest.approx(math.fsum(signs * values), 1e-14, 0)

@@ -107,6 +107,29 @@ def test_patience_ends_solve_however_many_steps_it_has(native, graph):
     assert_same_run(ga.anneal(graph, **result.settings), result)
 
 
+def test_the_least_patience_still_cools_the_chains(native, graph):
+    hasty = ga.solve(graph, steps=400_000, chains=8, patience=1, seed=1)
+    assert hasty.objective >= 0.99 * ga.solve(graph, steps=400_000, chains=8, seed=1).objective
+
+
+def test_the_time_limit_cuts_the_estimate_of_temperatures_short(tmp_path):
+    batches = []
+    problem = ga.Problem(ga.Bits(50), lambda x: batches.append(len(x)) or x.sum(axis=1))
+    settings = {
+        "chains": 2,
+        "steps": 50,
+        "seed": 1,
+        "schedule": schedules.ExponentialMultiplicative(),
+    }
+    with pytest.warns(UserWarning, match="no step"):
+        ga.anneal(problem, time_limit=1e-9, **settings)
+    assert batches.count(32) == 2
+    # A run that will be resumed needs the whole estimate.
+    with pytest.warns(UserWarning, match="no step"):
+        ga.anneal(problem, time_limit=1e-9, checkpoint=tmp_path / "a", **settings)
+    assert batches.count(32) == 2 + 17
+
+
 def test_with_no_gain_solve_lasts_a_few_times_its_patience(native):
     complete = ga.problems.MaxCut(np.triu(np.ones((30, 30), int), 1))
     result = ga.solve(complete, steps=10**9, chains=8, patience=10_000, seed=1)

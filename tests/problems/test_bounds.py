@@ -92,3 +92,8 @@ def test_weightless_items_are_all_taken_before_optimal_is_claimed(native):
     problem = problems.Knapsack([1] * 12 + [10**12] * 12, [0] * 12 + [1] * 12, 3)
     result = ga.solve(problem, steps=2000, seed=1)
     assert (result.objective, result.stop_reason) == (3 * 10**12 + 12, "optimal")
+
+
+def test_one_huge_weight_does_not_blur_the_others():
+    result = ga.solve(ga.problems.Knapsack([5, 1, 1, 9], [2.5, 1, 1, 1e18], 4.5))
+    assert (result.objective, result.stop_reason) == (7, "optimal")

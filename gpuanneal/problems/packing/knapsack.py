@@ -22,6 +22,8 @@ from gpuanneal.spaces import Bits
 _KINK = 0.1
 # The temperatures follow from this many items: those nearest to a toss-up.
 _TOSS_UPS = 30
+# An item counts for at most this many capacities, or it would coarsen the unit of all weights.
+_HEAVIEST = 2.0**20
 
 
 class Knapsack(Relaxed):
@@ -51,17 +53,20 @@ class Knapsack(Relaxed):
         self.capacity = checks.number("capacity", capacity)
         if self.capacity < 0:
             raise ValueError(f"capacity must not be negative, not {capacity}")
+        weighed = self.weights
+        if weighed.dtype.kind == "f":
+            weighed = np.minimum(weighed, _HEAVIEST * max(1.0, float(np.ceil(self.capacity))))
         with np.errstate(over="ignore"):
-            worth, heft = (float(np.abs(a, dtype=float).sum()) for a in (self.values, self.weights))
+            worth, heft = (float(np.abs(a, dtype=float).sum()) for a in (self.values, weighed))
         self._money = Grid.fitting(self.values, worth, 2.0**51, "the values")
-        self._scales = Grid.fitting(self.weights, heft, 2.0**52, "the weights")
+        self._scales = Grid.fitting(weighed, heft, 2.0**52, "the weights")
         super().__init__(
             Bits(len(self.values)), worth, whole=False, what="the values", drifts=False
         )
         self._labels = self.names = checks.names(names, self.space.size)
         self._values, self._weights = (
             self._money.above(self.values),
-            self._scales.above(self.weights),
+            self._scales.above(weighed),
         )
         self._capacity = min(
             self._scales.below(min(self.capacity, 2 * heft)), int(self._weights.sum())

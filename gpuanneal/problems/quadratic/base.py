@@ -10,6 +10,7 @@ from gpuanneal.arrays import Array
 from gpuanneal.kernel import ProblemKernel
 from gpuanneal.problems.base import BuiltIn
 from gpuanneal.problems.hints import SolveHints
+from gpuanneal.problems.quadratic.exact_sums import exact_sums
 from gpuanneal.problems.quadratic.layout import QuadraticLayout
 from gpuanneal.problems.terms import Terms
 from gpuanneal.space_moves import Move, Sweep
@@ -48,7 +49,15 @@ class Quadratic(BuiltIn):
         products = states.take(pairs.rows, axis=1) * states.take(pairs.columns, axis=1)
         # Row by row, so that a real cost does not depend on the company that its state keeps.
         linear = (np.ascontiguousarray(states) * self._linear).sum(axis=1)
-        return np.asarray(linear + (products * pairs.values).sum(axis=1) + self._offset)
+        costs = np.asarray(linear + (products * pairs.values).sum(axis=1) + self._offset)
+        if self.drift_limit and (doubtful := np.abs(costs) < self.drift_limit).any():
+            costs[doubtful] = self._price_exactly(states[doubtful], products[doubtful])
+        return costs
+
+    def _price_exactly(self, states: Array, products: Array) -> Array:
+        """For costs so small beside the coefficients that huge terms may have cancelled."""
+        signs = np.hstack([states, products, np.ones((len(states), 1), states.dtype)])
+        return exact_sums(signs, np.concatenate([self._linear, self._pairs.values, [self._offset]]))
 
     def pricing_width(self) -> int:
         return self.space.size + len(self._pairs.values)

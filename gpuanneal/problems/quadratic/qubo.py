@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 
 from gpuanneal import checks, costs
+from gpuanneal.arrays import Array
 from gpuanneal.problems.quadratic.base import Quadratic
+from gpuanneal.problems.quadratic.exact_sums import exact_sums
 from gpuanneal.problems.terms import diagonal_terms, graph_edges, pair_terms
 from gpuanneal.spaces import Bits, Spins
 
@@ -70,3 +72,9 @@ class MaxCut(Quadratic):
         degrees = diagonal_terms("graph", -edges.around(edges.values))
         terms = replace(edges, values=2 * edges.values, labels=None).plus(degrees)
         super().__init__(Bits(edges.size), replace(terms, labels=edges.labels), 0)
+
+    def _price_exactly(self, states: Array, products: Array) -> Array:
+        """From the edges, since a vertex's total weight is itself rounded."""
+        pairs = self._pairs
+        cut = states.take(pairs.rows, axis=1) != states.take(pairs.columns, axis=1)
+        return exact_sums(cut, -pairs.values / 2)
