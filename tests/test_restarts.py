@@ -5,7 +5,7 @@ import gpuanneal as ga
 from gpuanneal import schedules
 from gpuanneal.restarts import PVAL, PVAL0, VAL, FixedLength, Luby
 from gpuanneal.rng import Streams
-from tests.support import assert_same_run
+from tests.support import assert_same_run, resumed
 from tests.support.cases import PROBLEMS, SCHEDULES, name_of
 
 JOBS = PROBLEMS["WeightedTardiness"]
@@ -113,7 +113,7 @@ def test_a_resumed_restart_has_its_own_schedule(compiled, tmp_path, name):
     assert (
         ga.anneal(PROBLEMS[name], callback=lambda p: p.steps > 350, **settings).evaluations < 3000
     )
-    assert_same_run(ga.anneal(PROBLEMS[name], **settings), expected)
+    assert_same_run(resumed(ga.anneal, PROBLEMS[name], past=350, **settings), expected)
 
 
 def test_staggered_restarts_in_batches(emulated):

@@ -9,11 +9,12 @@ from hypothesis import strategies as st
 
 import gpuanneal as ga
 from gpuanneal.backends import KernelSpec, open_backend
+from gpuanneal.backends.kernel_batch import KernelBatch
 from gpuanneal.engine.snapshot import Outcome
 from gpuanneal.problems.quadratic.exact_sums import exact_sums
 from gpuanneal.rng import Streams
 from gpuanneal.storage import archive
-from tests.support import assert_same_run
+from tests.support import assert_same_run, resumed
 
 HUGE = 1e18
 
@@ -135,9 +136,10 @@ def test_chains_are_compared_by_true_costs(native):
             errors.append(abs(exchange.batch.costs / problem.cost(exchange.batch.states()) - 1))
 
     # Hot enough to take closed roads, so that each exchange follows fresh rounding errors.
-    levels = [1e18, 1e18, 0.1] * 5
+    # The regular recounts, one in 960 steps, all fall in the hot stages and so remove none.
+    stages = ga.schedules.Stages([1e18, 0.1] * 5, steps=[1100, 800] * 5)
     ga.anneal(
-        problem, chains=8, steps=15_015, schedule=levels, cooperation=Watched(every=3003), seed=1
+        problem, chains=8, steps=9500, schedule=stages, cooperation=Watched(every=1900), seed=1
     )
     assert len(errors) == 4 and np.max(errors) < 1e-8
 
@@ -150,12 +152,18 @@ def test_a_last_state_that_drift_hid_is_reported():
     assert outcome.costs == problem.cost(better) and (outcome.states == better).all()
 
 
-def test_recounts_do_not_depend_on_a_pause(native, tmp_path):
-    problem, settings = closed_roads(), {"chains": 8, "steps": 30_000, "seed": 1}
-    ga.anneal(problem, checkpoint=tmp_path / "a", callback=lambda p: p.steps > 500, **settings)
-    assert_same_run(
-        ga.anneal(problem, checkpoint=tmp_path / "a", **settings), ga.anneal(problem, **settings)
-    )
+def test_recounts_do_not_depend_on_a_pause(native, tmp_path, monkeypatch):
+    recounts, recount = [], KernelBatch.resynchronise
+    monkeypatch.setattr(KernelBatch, "resynchronise", lambda batch: recounts.append(recount(batch)))
+    # Each reheat brings fresh rounding errors, so the steps of later recounts decide the result.
+    settings = {"chains": 8, "steps": 30_000, "seed": 1, "schedule": [1e18, 0.1] * 15}
+    problem = closed_roads()
+    expected = ga.anneal(problem, **settings)
+    without_a_pause = len(recounts)
+    settings["checkpoint"] = tmp_path / "a"
+    ga.anneal(problem, callback=lambda p: p.steps > 3200, **settings)
+    assert_same_run(resumed(ga.anneal, problem, past=3200, **settings), expected)
+    assert len(recounts) == 2 * without_a_pause > 0
 
 
 def test_a_wrong_delta_does_not_reach_a_target(native):

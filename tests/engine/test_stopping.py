@@ -7,7 +7,7 @@ import pytest
 
 import gpuanneal as ga
 from gpuanneal import StopReason, schedules
-from tests.support import assert_same_run
+from tests.support import assert_same_run, resumed
 from tests.support.cases import PROBLEMS
 
 JOBS = PROBLEMS["WeightedTardiness"]
@@ -97,7 +97,11 @@ def test_patience_does_not_end_solve_while_it_is_hot(native, graph):
     patient = ga.solve(graph, steps=400_000, patience=20_000, seed=1)
     assert patient.stop_reason == "patience" and patient.evaluations < whole.evaluations
     assert patient.objective >= 0.998 * whole.objective
-    assert patient.settings["schedule"].steps.all()  # it went through every temperature
+    taken, planned = (result.settings["schedule"].steps for result in (patient, whole))
+    # It went through every temperature of the main round: the pilot alone comes close in cost.
+    assert len(taken) == len(planned) and taken.all()
+    hot = len(planned) // 2
+    np.testing.assert_array_equal(taken[:hot], planned[:hot])
 
 
 def test_patience_ends_solve_however_many_steps_it_has(native, graph):
@@ -150,7 +154,7 @@ def test_a_hurried_solve_resumes_from_any_step(native, tmp_path):
         ga.solve(
             JOBS, checkpoint=tmp_path / "a", callback=lambda p, at=steps: p.steps > at, **settings
         )
-    result = ga.solve(JOBS, checkpoint=tmp_path / "a", **settings)
+    result = resumed(ga.solve, JOBS, past=steps, checkpoint=tmp_path / "a", **settings)
     assert (result.stop_reason, result.evaluations) == ("patience", expected.evaluations)
     assert_same_run(result, expected)
 

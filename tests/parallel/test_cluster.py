@@ -11,7 +11,7 @@ import pytest
 import gpuanneal as ga
 from gpuanneal.cli import main
 from gpuanneal.parallel import dask_pool
-from tests.support import SAMPLES, assert_same_run
+from tests.support import SAMPLES, assert_same_run, resumed
 from tests.support.cases import PROBLEMS
 
 distributed = pytest.importorskip("distributed")
@@ -37,10 +37,12 @@ def test_independent_chains_give_the_result_of_one_machine(native, client, more)
 
 
 def test_frozen_ends_a_run_as_on_one_machine(native, client):
-    settings = SETTINGS | {"steps": 10**5, "schedule": ga.schedules.LamDelosme(30)}
+    settings = SETTINGS | {"chains": 4, "steps": 10**5, "schedule": ga.schedules.LamDelosme(30)}
     result, expected = (ga.anneal(JOBS, client=c, **settings) for c in (client, None))
     assert (result.stop_reason, result.evaluations) == ("frozen", expected.evaluations)
     assert_same_run(result, expected)
+    # The first worker's two chains freeze sooner, and must not end the run.
+    assert ga.anneal(JOBS, **settings | {"chains": 2}).history.steps[-1] < result.history.steps[-1]
 
 
 def test_islands_do_not_depend_on_the_workers(native, client, monkeypatch):
@@ -54,11 +56,11 @@ def test_islands_do_not_depend_on_the_workers(native, client, monkeypatch):
 def test_a_run_moves_to_the_cluster_and_back(native, client, tmp_path, function):
     settings = SETTINGS | {"checkpoint": tmp_path / "run.npz"}
     function(JOBS, callback=lambda p: p.steps > 40, **settings)
-    assert (
-        function(JOBS, client=client, callback=lambda p: p.steps > 99, **settings).stop_reason
-        == "callback"
+    away = resumed(
+        function, JOBS, past=40, client=client, callback=lambda p: p.steps > 99, **settings
     )
-    assert_same_run(function(JOBS, **settings), function(JOBS, **SETTINGS))
+    assert away.stop_reason == "callback"
+    assert_same_run(resumed(function, JOBS, past=99, **settings), function(JOBS, **SETTINGS))
 
 
 def test_a_killed_worker_costs_no_result(native, client):
@@ -119,9 +121,13 @@ def test_with_no_time_limit_lost_workers_end_the_call_and_it_resumes(
     (connection, lose_all), settings = doomed, SETTINGS | {"checkpoint": tmp_path / "a"}
     settings["island"], lose_all.step = 35, step
     with pytest.warns(UserWarning, match="no worker for 1 s"):
-        result = function(JOBS, client=connection, callback=lose_all, **settings)
+        # At the default interval, the only checkpoint would be that of the start.
+        result = function(
+            JOBS, client=connection, callback=lose_all, checkpoint_interval=1e-9, **settings
+        )
     assert result.stop_reason == "workers_lost"
-    assert_same_run(function(JOBS, **settings), function(JOBS, island=35, **SETTINGS))
+    expected = function(JOBS, island=35, **SETTINGS)
+    assert_same_run(resumed(function, JOBS, past=16, **settings), expected)
     gc.collect()
     assert "never retrieved" not in caplog.text
 
@@ -148,7 +154,7 @@ def test_a_users_problem_is_not_sent_with_each_task(native, client):
     for_one_task = Counted.sent
     result = ga.solve(problem, client=client, **SETTINGS)
     assert result.best_cost == 0 and len(result.history.steps) > 10
-    assert Counted.sent == 2 * for_one_task
+    assert Counted.sent == 2 * for_one_task > 0
 
 
 def test_workers_keep_the_problem_when_dask_drops_replicas(native, client):
@@ -168,11 +174,13 @@ def test_a_fault_on_a_worker_reaches_the_caller(native, client):
         ga.anneal(ga.Problem(ga.Bits(4), lambda x: x[:, 0] * float("nan")), client=client)
 
 
-def test_the_command_keeps_a_time_limit_on_a_cluster(native, client, capsys):
+def test_the_command_keeps_a_time_limit_on_a_cluster(native, client, capsys, monkeypatch):
+    # The default is also a time limit, so it is put far from the one that is given.
+    monkeypatch.setattr("gpuanneal.api.solve.DEFAULT_SECONDS", 40)
     sample, address = str(SAMPLES / "jobs20.instance"), client.scheduler.address
     assert main(["solve", sample, "--scheduler", address, "--time-limit", "2", "--json"]) == 0
     facts = json.loads(capsys.readouterr().out)
-    assert facts["stop_reason"] == "time_limit"
+    assert facts["stop_reason"] == "time_limit" and facts["seconds"] < 20
     assert facts["objective"] == ga.load(sample).cost(facts["solution"])
 
 

@@ -16,8 +16,9 @@ from gpuanneal.backends.native import NativeBackend
 from gpuanneal.engine import budget
 from gpuanneal.engine.local_chains import LocalChains
 from gpuanneal.engine.pacer import Pacer
+from gpuanneal.history import Sample
 from gpuanneal.storage import archive
-from tests.support import SAMPLES, assert_same_run
+from tests.support import SAMPLES, assert_same_run, resumed
 from tests.support.cases import PROBLEMS, tardiness
 
 JOBS = PROBLEMS["WeightedTardiness"]
@@ -42,6 +43,10 @@ def stop_after(steps):
     return lambda progress: progress.steps >= steps
 
 
+def must_not_run(progress):
+    pytest.fail(f"a run that had ended went on, at step {progress.steps}")
+
+
 @pytest.mark.parametrize("name", RUNS)
 def test_a_run_passed_from_backend_to_backend_ends_the_same(compiled, tmp_path, monkeypatch, name):
     problem, settings = RUNS[name]
@@ -49,11 +54,17 @@ def test_a_run_passed_from_backend_to_backend_ends_the_same(compiled, tmp_path, 
     expected = ga.anneal(problem, backend="numpy", **settings)
     monkeypatch.setattr(Pacer, "steps", lambda self, wanted, left: min(wanted, 7))
     settings["checkpoint"] = tmp_path / "run.npz"
-    for backend, steps in (("numpy", 5), (compiled, 36), ("numpy", 63)):
-        stopped = ga.anneal(problem, backend=backend, callback=stop_after(steps), **settings)
+    # The last pause comes while patience is running out.
+    late, past = expected.evaluations // settings["chains"] - 20, -1
+    for backend, steps in (("numpy", 5), (compiled, 36), ("numpy", 63), (compiled, late)):
+        stopped = resumed(
+            ga.anneal, problem, past=past, backend=backend, callback=stop_after(steps), **settings
+        )
         assert stopped.stop_reason == "callback"
-    for _ in range(2):  # the second call finds it finished
-        result = ga.anneal(problem, backend=compiled, **settings)
+        past = steps
+    ended = resumed(ga.anneal, problem, past=late, backend=compiled, **settings)
+    again = ga.anneal(problem, backend=compiled, callback=must_not_run, **settings)
+    for result in (ended, again):
         assert_same_run(result, expected)
         assert (result.evaluations, result.stop_reason) == (
             expected.evaluations,
@@ -68,8 +79,8 @@ def test_a_run_passed_from_backend_to_backend_ends_the_same(compiled, tmp_path, 
 def test_real_sums_resume_with_their_rounding(native, tmp_path, problem):
     settings = {"chains": 9, "steps": 3000, "seed": 1, "backend": native}
     ga.anneal(problem, checkpoint=tmp_path / "a", callback=stop_after(700), **settings)
-    for name in "ab":
-        ga.anneal(problem, checkpoint=tmp_path / name, **settings)
+    resumed(ga.anneal, problem, past=700, checkpoint=tmp_path / "a", **settings)
+    ga.anneal(problem, checkpoint=tmp_path / "b", **settings)
     first, second = (
         archive.read("checkpoint", tmp_path / name)["state"]["chains"] for name in "ab"
     )
@@ -80,10 +91,10 @@ def test_real_sums_resume_with_their_rounding(native, tmp_path, problem):
 def test_solve_resumes_in_either_round_and_keeps_its_drawn_seed(native, tmp_path):
     settings = {"steps": 3000, "chains": 8, "checkpoint": tmp_path / "run.npz"}
     seed = ga.solve(JOBS, callback=stop_after(30), **settings).seed
-    ga.solve(JOBS, callback=stop_after(1500), backend="numpy", **settings)
+    resumed(ga.solve, JOBS, past=30, callback=stop_after(1500), backend="numpy", **settings)
     expected = ga.solve(JOBS, steps=3000, chains=8, seed=seed)
-    for _ in range(2):
-        result = ga.solve(JOBS, **settings)
+    ended = resumed(ga.solve, JOBS, past=1500, **settings)
+    for result in (ended, ga.solve(JOBS, callback=must_not_run, **settings)):
         assert_same_run(result, expected)
         assert result.stop_reason == "steps"
     assert_same_run(ga.anneal(JOBS, **result.settings), expected)
@@ -136,10 +147,14 @@ def test_the_command_resumes_after_a_signal(native, tmp_path, sign):
         process.send_signal(sign)
         printed = process.communicate()[0]
     assert sign == signal.SIGKILL or json.loads(printed)["stop_reason"] == "interrupted"
-    assert archive.read("checkpoint", path)["state"]["chains"]["step"] < 6e5
+    paused = archive.read("checkpoint", path)
+    assert paused["state"]["chains"]["step"] < 6e5
     subprocess.run([*command, "--output", tmp_path / "end.npz"], check=True, capture_output=True)
     expected = ga.anneal(ga.load(sample), steps=6e5, chains=64, seed=1)
-    assert_same_run(ga.load_result(tmp_path / "end.npz"), expected)
+    result = ga.load_result(tmp_path / "end.npz")
+    assert_same_run(result, expected)
+    # A fresh start would end the same, but its history would not begin with the first call's time.
+    assert result.history.seconds[0] == Sample(*paused["watch"]["history"]["samples"][0]).seconds
     assert sorted(os.listdir(tmp_path)) == ["end.npz", "run.npz"]
 
 
@@ -170,10 +185,13 @@ def test_another_runs_checkpoint_is_refused_and_left(tmp_path, call, message):
     assert path.read_bytes() == before
 
 
-def test_another_function_is_refused(tmp_path):
-    ga.anneal(ga.Problem(ga.Bits(9), lambda x: x.sum(1)), checkpoint=tmp_path / "a", **SMALL)
+# In the second case, the two functions agree on every state that the file holds.
+@pytest.mark.parametrize("more", [{}, {"steps": 0, "initial": [0] * 9}])
+def test_another_function_is_refused(tmp_path, more):
+    settings = SMALL | more | {"checkpoint": tmp_path / "a"}
+    ga.anneal(ga.Problem(ga.Bits(9), lambda x: x.sum(1)), **settings)
     with pytest.raises(ValueError, match="another cost function"):
-        ga.anneal(ga.Problem(ga.Bits(9), lambda x: -x.sum(1)), checkpoint=tmp_path / "a", **SMALL)
+        ga.anneal(ga.Problem(ga.Bits(9), lambda x: -x.sum(1)), **settings)
 
 
 def test_damage_is_found_or_harmless(tmp_path):
