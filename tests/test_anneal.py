@@ -1,4 +1,5 @@
 import io
+import itertools
 import signal
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import numpy as np
 import pytest
 
 import gpuanneal as ga
+from gpuanneal.engine.pacer import Pacer
 from gpuanneal.problems import BoundMax, Haystack, OneMax
 from tests.support import ROOT, assert_same_run
 from tests.support.cases import PROBLEMS
@@ -62,11 +64,12 @@ def test_a_time_limit_cuts_a_run_short(backend):
     np.testing.assert_array_equal(result.costs, JOBS.cost(result.states))
 
 
-def test_a_target_stops_every_backend_at_the_same_step(compiled):
-    result, expected = (
-        ga.anneal(OneMax(301), target=30, schedule=[0.3], backend=name, **ENDLESS)
-        for name in (compiled, "numpy")
-    )
+def test_a_target_stops_every_backend_at_the_same_step(compiled, monkeypatch):
+    settings = {"target": 30, "schedule": [0.3], **ENDLESS}
+    result = ga.anneal(OneMax(301), backend=compiled, **settings)
+    # As on a slow machine, chunks now end between the marks.
+    monkeypatch.setattr(Pacer, "steps", lambda self, wanted, left: min(wanted, 7))
+    expected = ga.anneal(OneMax(301), backend="numpy", **settings)
     assert result.stop_reason == "target" and result.best_cost <= 30
     assert result.evaluations == expected.evaluations
     assert_same_run(result, expected)
@@ -86,13 +89,19 @@ def test_a_callback_sees_the_best_and_can_stop(backend):
 
 
 def test_ctrl_c_returns_the_best_so_far(backend):
+    at_the_press = []
+
     def press(progress):
         if progress.steps > 100:
             signal.raise_signal(signal.SIGINT)
+            at_the_press.append(progress.best_cost)  # not reached if the signal raises at once
 
     result = ga.anneal(JOBS, callback=press, backend=backend, **ENDLESS)
-    assert result.stop_reason == "interrupted"
+    assert result.stop_reason == "interrupted" and at_the_press == [result.best_cost]
     np.testing.assert_array_equal(result.costs, JOBS.cost(result.states))
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    # A press puts the usual handler back itself, so only a run without one tests the clean-up.
+    ga.anneal(JOBS, chains=8, steps=0, backend=backend)
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
@@ -120,8 +129,11 @@ def test_runs_at_once_off_the_main_thread(backend):
 @pytest.mark.parametrize(("progress", "shown"), [(True, True), (None, False), (False, False)])
 def test_the_bar_goes_to_standard_error(monkeypatch, capsys, progress, shown):
     monkeypatch.setattr(sys, "stderr", io.StringIO())
+    # A bar that was not asked for waits before it shows, so its clock must run fast.
+    monkeypatch.setattr("tqdm.std.time", itertools.count().__next__)
     ga.anneal(JOBS, chains=2, steps=100, progress=progress)
-    assert ("100%" in sys.stderr.getvalue()) == shown
+    printed = sys.stderr.getvalue()
+    assert ("100%" in printed) == bool(printed) == shown
     assert capsys.readouterr().out == ""
 
 

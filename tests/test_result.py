@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import gpuanneal as ga
+from gpuanneal.engine.pacer import Pacer
 from gpuanneal.history import MOST_SAMPLES, Recorder, Sample
 from tests.support.cases import PROBLEMS
 
@@ -35,12 +36,16 @@ def test_history_is_bounded_and_keeps_both_ends():
     assert (history.acceptance_rate[1:] == 0.25).all()
 
 
-def test_patience_stops_every_backend_at_the_same_step(compiled):
-    settings = {"chains": 4, "steps": 10**12, "seed": 1, "patience": 200}
-    result, expected = (ga.anneal(JOBS, backend=name, **settings) for name in (compiled, "numpy"))
+def test_patience_stops_every_backend_at_the_same_step(compiled, monkeypatch):
+    # Marks are 50 steps apart, so this patience runs out between two of them.
+    settings = {"chains": 4, "steps": 10**12, "seed": 1, "patience": 203}
+    result = ga.anneal(JOBS, backend=compiled, **settings)
+    # As on a slow machine, chunks now end between the marks.
+    monkeypatch.setattr(Pacer, "steps", lambda self, wanted, left: min(wanted, 7))
+    expected = ga.anneal(JOBS, backend="numpy", **settings)
     assert (result.stop_reason, result.evaluations) == ("patience", expected.evaluations)
     history = result.history
-    assert 200 <= history.steps[-1] - history.steps[history.best_cost.argmin()] <= 250
+    assert 203 <= history.steps[-1] - history.steps[history.best_cost.argmin()] <= 250
 
 
 def test_distinct_solutions_and_the_time_to_the_best():
@@ -58,6 +63,11 @@ def test_distinct_solutions_and_the_time_to_the_best():
 
 def test_cooperating_chains_give_no_time_to_the_best():
     assert ga.solve(JOBS, steps=50).time_to_best() is None
+    # The pilot of `solve` is reason enough, so cooperation is also tested alone.
+    settings = {"chains": 4, "steps": 50, "seed": 1, "backend": "numpy"}
+    together = ga.anneal(JOBS, cooperation=ga.cooperation.PopulationAnnealing(), **settings)
+    assert together.time_to_best() is None
+    assert ga.anneal(JOBS, **settings).time_to_best() > 0
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
@@ -78,5 +88,5 @@ def test_the_gantt_chart_ends_when_the_last_job_does(tmp_path):
 
 def test_missing_matplotlib_names_the_install_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
-    with pytest.raises(ImportError, match="pip install matplotlib"):
+    with pytest.raises(ImportError, match=r"pip install matplotlib$"):
         ga.anneal(JOBS, steps=0).plot()

@@ -41,7 +41,7 @@ def test_it_beats_anneals_defaults_in_equal_steps(native):
 def test_with_no_budget_it_takes_the_default_time(monkeypatch):
     monkeypatch.setattr("gpuanneal.api.solve.DEFAULT_SECONDS", 0.3)
     result = ga.solve(JOBS)
-    assert result.stop_reason == "time_limit" and result.seconds < 4
+    assert result.stop_reason == "time_limit" and 0.1 < result.seconds < 4
 
 
 @pytest.mark.parametrize("unit", [2.0**-20, 2.0**20])
@@ -71,6 +71,8 @@ def test_step_sizes_adapt(native):
 def test_a_small_space_is_priced_whole(backend, problem):
     result = ga.solve(problem, time_limit=1000, backend=backend)
     assert (result.best_cost, result.stop_reason) == (0, "optimal")
+    # A search would also find this optimum.
+    assert result.evaluations == len(result.distinct().states) == problem.space.count()
 
 
 def test_it_stops_at_a_cost_that_nothing_can_beat(native):

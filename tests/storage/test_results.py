@@ -11,7 +11,9 @@ from tests.support.cases import COOPERATIONS, MOVES, PROBLEMS, SCHEDULES, name_o
 
 def test_a_result_comes_back_whole(tmp_path):
     problem = ga.problems.MaxCut({("a", (1, "b")): 2, ((1, "b"), 2.5): 1, (2.5, "=c"): 3})
-    result = ga.anneal(problem, chains=5, steps=50, restarts=ga.restarts.Luby(9), backend="numpy")
+    settings = {"chains": 5, "steps": 50, "seed": 1, "restarts": ga.restarts.Luby(9)}
+    result = ga.anneal(problem, backend="numpy", **settings)
+    assert (result.final_states != result.states).any()
     result.save(tmp_path / "first")
     ga.load_result(tmp_path / "first").save(tmp_path / "second")
     for given in (None, problem):
@@ -27,7 +29,11 @@ def test_a_result_comes_back_whole(tmp_path):
         ga.load_result(tmp_path / "first", PROBLEMS["MaxCut"])
 
 
-@pytest.mark.parametrize("setting", MOVES + SCHEDULES + COOPERATIONS, ids=name_of)
+@pytest.mark.parametrize(
+    "setting",
+    [*MOVES, *SCHEDULES, ga.schedules.Stages([3, 1], steps=[5, 9]), *COOPERATIONS],
+    ids=name_of,
+)
 def test_every_setting_comes_back(setting):
     copy = decoded(encoded(setting))
     assert (
@@ -36,9 +42,14 @@ def test_every_setting_comes_back(setting):
 
 
 def test_other_files_are_refused(tmp_path):
-    np.savez(tmp_path / "pickled.npz", header=np.array([print], object))
+    class LeavesATrace:
+        def __reduce__(self):
+            return Path.touch, (tmp_path / "unpickled",)
+
+    np.savez(tmp_path / "pickled.npz", header=np.array([LeavesATrace()], object))
     with pytest.raises(ga.FormatError, match="not a result"):
         ga.load_result(tmp_path / "pickled.npz")
+    assert not (tmp_path / "unpickled").exists()
     with pytest.raises(FileNotFoundError):
         ga.load_result(tmp_path / "absent.npz")
 
