@@ -50,6 +50,19 @@ class Kernel:
 
 
 @dataclass(frozen=True)
+class InWarps:
+    """How the lanes of a warp can share a problem's chain. The defaults suit any problem."""
+
+    # Whether pricing writes nothing, so that all lanes can price on one copy of the chain.
+    reads_only: bool = False
+    # Whether the lanes split enough of a step's work to beat a thread at any count of chains.
+    splits_work: bool = False
+    # How much of the cache is used on a GPU, if not all.
+    cache_size: int | None = None
+    loop: Kernel = field(default_factory=lambda: Kernel("warp_step.cuh", "WarpLoop"))
+
+
+@dataclass(frozen=True)
 class ProblemKernel(Kernel):
     """A problem's struct, with what it needs from the backend."""
 
@@ -71,6 +84,8 @@ class ProblemKernel(Kernel):
     # Whether it lists positions in the chain's row of indices.
     lists_positions: bool = False
     loop: Kernel = field(default_factory=lambda: Kernel("step.cuh", "StepLoop"))
+    # None if only its own `loop` can run it.
+    in_warps: InWarps | None = field(default_factory=InWarps)
 
 
 def c_type(dtype: DType) -> str:

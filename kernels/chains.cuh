@@ -3,12 +3,13 @@
 // A chain whose cost equals its best cost is standing on its best state, so nothing is copied
 // until it is about to step uphill. The journal lists the positions written since the last copy.
 #pragma once
-#include "platform.cuh"
+#include "team.cuh"
 
 namespace ga {
 
-template <class Value, class Cache>
+template <class Value, class Cache, class Team_ = Solo>
 struct Chain {
+  using Team = Team_;
   int number;
   Row<Value> state, best;
   Row<Cache> cache;  // the problem's own
@@ -17,6 +18,11 @@ struct Chain {
   // For users' functions: a whole proposal; and room for a list of positions, then a fault's code.
   Row<Value> proposal;
   Row<i32> indices;
+
+  template <class Other>
+  GA_FN Chain<Value, Cache, Other> with_team() const {
+    return {number, state, best, cache, scales, journal, proposal, indices};
+  }
 };
 
 template <class Value_, class Cost_, class Cache, class Real>
@@ -34,6 +40,7 @@ struct Chains {
   u32* journals;
   Value* proposals;
   i32* indices;
+  u32* workspaces;  // the launch shape's own
   // Scalars, of shape [entries][count].
   Cost* costs;
   Cost* best_costs;
@@ -62,13 +69,13 @@ struct Chains {
   // A journal that is full no longer lists every write.
   GA_FN u32 full_journal() const { return journal_size; }
 
-  template <class Edit>
-  GA_FN void note(const Chain<Value, Cache>& chain, const Edit& edit, u32& length) const {
+  template <class Team, class Edit>
+  GA_FN void note(const Chain<Value, Cache, Team>& chain, const Edit& edit, u32& length) const {
     if (journal_size == 0) return;
     if constexpr (Edit::SPARSE) {
       edit.each_change(chain.state, [&](int index, Value) {
         const u32 slot = lesser<u32>(length, journal_size - 1);
-        chain.journal[slot] = index;
+        if (Team::leads()) chain.journal[slot] = index;
         length = slot + 1;
       });
     } else {
@@ -76,11 +83,12 @@ struct Chains {
     }
   }
 
-  GA_FN void save_best(const Chain<Value, Cache>& chain, u32& length) const {
+  template <class Team>
+  GA_FN void save_best(const Chain<Value, Cache, Team>& chain, u32& length) const {
     if (length == full_journal()) {
-      copy_row(chain.best, chain.state, size);
+      copy_row<Team>(chain.best, chain.state, size);
     } else {
-      for (u32 entry = 0; entry < length; ++entry)
+      GA_SHARE(Team, entry, 0, int(length))
         chain.best[chain.journal[entry]] = chain.state[chain.journal[entry]];
     }
     length = 0;

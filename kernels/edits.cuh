@@ -1,7 +1,7 @@
 // What a move proposes. Problems price an edit without making it; only accepted ones are applied.
 // A SPARSE edit touches few positions, which the journal can list.
 #pragma once
-#include "platform.cuh"
+#include "team.cuh"
 
 namespace ga {
 
@@ -163,6 +163,39 @@ template <class Edit>
 constexpr bool IS_REWRITE = false;
 template <class Value>
 constexpr bool IS_REWRITE<Rewrite<Value>> = true;
+
+// As `edit.apply`, for a team.
+template <class Team, class Edit, class State>
+GA_FN void apply_together(const Edit& edit, State state) {
+  if (Team::leads()) edit.apply(state);
+}
+
+template <class Team, class State>
+GA_FN void apply_together(const Mirror& edit, State state) {
+  if constexpr (Team::SIZE == 1) {
+    edit.apply(state);
+  } else {
+    GA_SHARE(Team, k, edit.begin, (edit.begin + edit.end) / 2)
+      swap_entries(state, k, edit.begin + edit.end - 1 - k);
+  }
+}
+
+template <class Team, class State>
+GA_FN void apply_together(const Rotation& edit, State state) {
+  if constexpr (Team::SIZE == 1) {
+    edit.apply(state);
+  } else if (edit.end - edit.begin <= Team::SIZE) {
+    const int k = edit.begin + Team::rank();
+    const auto value = edit.at(state, lesser(k, edit.end - 1));
+    Team::sync();
+    if (k < edit.end) state[k] = value;
+  } else {
+    apply_together<Team>(Mirror{edit.begin, edit.middle}, state);
+    apply_together<Team>(Mirror{edit.middle, edit.end}, state);
+    Team::sync();
+    apply_together<Team>(Mirror{edit.begin, edit.end}, state);
+  }
+}
 
 // A state as it would read after an edit, for pricing in full.
 template <class State, class Edit>

@@ -1,4 +1,5 @@
-// The entry points that Python launches. Each works on `count` chains from `first` on.
+// The entry points that Python launches. Each works on `count` chains from `first` on, and is
+// entered by all threads of the launch shape's team.
 #pragma once
 #include "chains.cuh"
 #include "group.cuh"
@@ -14,13 +15,15 @@ struct Chunk {
   f64 drift_limit;     // for resynchronise
 };
 
-template <class Chunk_, class Chains_, class Space, class Problem_, class Move, class Schedule_,
-          class Loop, class Shape_>
+template <class Chunk_, class Chains_, class Space, class Problem_, class Move_, class Schedule_,
+          class Shape_, class Loop>
 struct Job {
   using Cost = typename Chains_::Cost;
   using Problem = Problem_;
+  using Move = Move_;
   using Schedule = Schedule_;
   using Shape = Shape_;
+  using Team = typename Shape::Team;
 
   Chunk_ chunk;
   Chains_ chains;
@@ -28,12 +31,14 @@ struct Job {
   Problem problem;
   Move move;
   Schedule schedule;
+  Shape shape;
 
   GA_FN void advance(int first, int count) const {
-    Shape::template advance<Loop>(*this, first, count);
+    shape.template advance<Loop>(*this, first, count);
   }
 
   GA_FN void draw_states(int first, int count) const {
+    if (!Team::leads()) return;
     Group<Job> group{};
     group.load(*this, first, count);
     GA_EACH_CHAIN(lane, count) space.draw(chains[first + lane].state, group.stream(lane));
@@ -53,10 +58,11 @@ struct Job {
       if (source == chain) continue;
       save_if_best(chain);
       const auto to = chains[chain], from = chains[source];
-      copy_row(to.state, from.state, chains.size);
-      copy_row(to.cache, from.cache, chains.lasting_cache_size);
-      copy_row(to.scales, from.scales, chains.scale_size);
-      land(chain, chains.costs[source]);
+      copy_row<Team>(to.state, from.state, chains.size);
+      copy_row<Team>(to.cache, from.cache, chains.lasting_cache_size);
+      copy_row<Team>(to.scales, from.scales, chains.scale_size);
+      Team::sync();
+      if (Team::leads()) land(chain, chains.costs[source]);
     }
   }
 
@@ -64,6 +70,7 @@ struct Job {
   // that are right to nine digits stay as they are, and so does the chain's course.
   GA_FN void resynchronise(int first, int count) const {
     save_best_states(first, count);
+    if (!Team::leads()) return;
     for (int number = first; number < first + count; ++number) {
       const Cost running = chains.costs[number], running_best = chains.best_costs[number];
       if (!(lesser(magnitude(running), magnitude(running_best)) < chunk.drift_limit)) continue;
@@ -83,8 +90,11 @@ struct Job {
   }
 
   GA_FN void save_if_best(int chain) const {
-    if (!Problem::RELAXED && chains.costs[chain] == chains.best_costs[chain])
-      chains.save_best(chains[chain], chains.journal_lengths[chain]);
+    if (Problem::RELAXED || chains.costs[chain] != chains.best_costs[chain]) return;
+    u32 journal_length = chains.journal_lengths[chain];
+    chains.save_best(chains[chain].template with_team<Team>(), journal_length);
+    Team::sync();
+    if (Team::leads()) chains.journal_lengths[chain] = journal_length;
   }
 
   // A relaxed problem's energy says nothing of its best, so that is saved at once.
@@ -96,7 +106,7 @@ struct Job {
     chains.save_best(chain, journal_length);
   }
 
-  // Records that the chain's whole state was replaced.
+  // Records that the chain's whole state was replaced. It is for one thread.
   GA_FN void land(int chain, Cost cost) const {
     chains.costs[chain] = cost;
     chains.journal_lengths[chain] = chains.full_journal();

@@ -8,6 +8,8 @@
 #define GA_DISJOINT
 #define GA_INDEPENDENT
 #define GA_UNROLL _Pragma("unroll")
+// For a loop that seldom runs twice.
+#define GA_NOT_UNROLLED _Pragma("unroll 1")
 #elif defined(__clang__)
 #define GA_FN inline __attribute__((always_inline))
 #define GA_DISJOINT _Pragma("clang loop vectorize(assume_safety)")
@@ -24,6 +26,7 @@
 #ifndef __CUDACC__
 // For a function that is large and seldom runs.
 #define GA_SELDOM __attribute__((noinline))
+#define GA_NOT_UNROLLED
 #endif
 
 // A loop over the lanes whose body is free of branches, so that it becomes SIMD code.
@@ -57,6 +60,11 @@ constexpr bool ON_DEVICE = false;
 
 template <class T>
 constexpr bool IS_INTEGER = T(0.5) == T(0);
+
+template <class A, class B>
+constexpr bool IS_SAME = false;
+template <class T>
+constexpr bool IS_SAME<T, T> = true;
 
 template <bool FIRST, class A, class B>
 struct Pick {
@@ -95,6 +103,7 @@ GA_FN u32 bits_of(f32 value) { return __float_as_uint(value); }
 GA_FN f32 float_of(u32 bits) { return __uint_as_float(bits); }
 GA_FN f32 square_root(f32 value) { return __fsqrt_rn(value); }
 GA_FN f64 square_root(f64 value) { return __dsqrt_rn(value); }
+GA_FN int bit_length(u32 word) { return 32 - __clz(word); }
 GA_FN void stay_scalar() {}
 template <class T>
 GA_FN void opaque(T&) {}
@@ -125,6 +134,7 @@ template <class T>
 GA_FN void opaque(T& value) {
   asm("" : "+m"(value));
 }
+GA_FN int bit_length(u32 word) { return word ? 32 - __builtin_clz(word) : 0; }
 GA_FN f32 square_root(f32 value) { return __builtin_sqrtf(value); }
 GA_FN f64 square_root(f64 value) { return __builtin_sqrt(value); }
 GA_FN int lowest_lane(u64 lanes) { return __builtin_ctzll(lanes); }
@@ -166,14 +176,6 @@ struct Row {
   T* first;
   GA_FN T& operator[](i64 index) const { return first[index * STRIDE]; }
 };
-
-template <class T>
-GA_FN void copy_row(Row<T> to, Row<T> from, int size) {
-#ifndef __CUDACC__
-  if constexpr (TILE == 1) return void(__builtin_memcpy(to.first, from.first, sizeof(T) * size));
-#endif
-  for (int k = 0; k < size; ++k) to[k] = from[k];
-}
 
 // One lane's entries in a local array of shape [entries][LANES].
 template <class T>

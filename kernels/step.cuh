@@ -47,6 +47,29 @@ GA_FN void apply_edit(const Problem& problem, const Chain& chain, const Edit& ed
   }
 }
 
+// While the data is deformed it settles the matter, and the ceiling carries the verdict.
+template <class Job, class Chain, class Edit, class Cost>
+GA_FN Cost deformed_ceiling(const Job& job, Group<Job>& group, int lane, const Chain& chain,
+                            const Edit& edit, Cost ceiling) {
+  const f32 reformed = job.schedule.reformed(group.memory(lane));
+  if (reformed == 1) return ceiling;
+  const f64 change = job.problem.deformed_change(chain, edit, reformed);
+  return job.schedule.passes(change) ? highest<Cost>() : -highest<Cost>();
+}
+
+template <class Job, class Cost>
+GA_FN bool accepts(const Job& job, Group<Job>& group, int lane, Cost candidate, Cost ceiling) {
+  bool passes = candidate <= ceiling;
+  if constexpr (Job::Schedule::DEFORMS) {
+    const bool real = job.schedule.reformed(group.memory(lane)) == 1;
+    passes &= !real | job.schedule.passes(f64(candidate - group.cost[lane]));
+  }
+  // A chain moves onto an unusable price and stays there, so that the error can show the state.
+  if constexpr (Job::Problem::FROM_USER)
+    passes = (passes | unusable(candidate)) & !unusable(group.cost[lane]);
+  return passes;
+}
+
 template <class Job, class Move>
 GA_FN void take_step(const Job& job, const Move& move, Group<Job>& group, int first, int count,
                      i64 step, f32 entry) {
@@ -60,7 +83,8 @@ GA_FN void take_step(const Job& job, const Move& move, Group<Job>& group, int fi
 
   GA_EACH_LANE(lane) move.draw(group.stream(lane), step, Column<u32>{&draws[0][lane]});
   GA_EACH_LANE(lane) {
-    ceiling[lane] = group.ceiling(job.schedule, entry, group.draw_noise(lane), lane);
+    const u32 word = move.threshold_word(group.stream(lane), Column<u32>{&draws[0][lane]});
+    ceiling[lane] = group.ceiling(job.schedule, entry, Job::Schedule::noise(word), lane);
     candidate[lane] = group.cost[lane];
   }
   // Two short loops overlap more chains' loads than one long one.
@@ -68,13 +92,9 @@ GA_FN void take_step(const Job& job, const Move& move, Group<Job>& group, int fi
     edits[lane] = move.edit(job.chains[first + lane], Column<u32>{&draws[0][lane]});
   }
   if constexpr (Job::Schedule::DEFORMS) {
-    // The deformed data settles the matter, and the ceiling carries the verdict.
     GA_EACH_CHAIN(lane, count) {
-      const f32 reformed = job.schedule.reformed(group.memory(lane));
-      if (reformed == 1) continue;
-      const f64 change =
-          job.problem.deformed_change(job.chains[first + lane], edits[lane], reformed);
-      ceiling[lane] = job.schedule.passes(change) ? highest<Cost>() : -highest<Cost>();
+      const auto chain = job.chains[first + lane];
+      ceiling[lane] = deformed_ceiling(job, group, lane, chain, edits[lane], ceiling[lane]);
     }
   }
   GA_EACH_CHAIN(lane, count) {
@@ -82,14 +102,7 @@ GA_FN void take_step(const Job& job, const Move& move, Group<Job>& group, int fi
                                  group.cost[lane], ceiling[lane]);
   }
   GA_EACH_LANE(lane) {
-    bool passes = candidate[lane] <= ceiling[lane];
-    if constexpr (Job::Schedule::DEFORMS) {
-      const bool real = job.schedule.reformed(group.memory(lane)) == 1;
-      passes &= !real | job.schedule.passes(f64(candidate[lane] - group.cost[lane]));
-    }
-    // A chain moves onto an unusable price and stays there, so that the error can show the state.
-    if constexpr (Job::Problem::FROM_USER)
-      passes = (passes | unusable(candidate[lane])) & !unusable(group.cost[lane]);
+    const bool passes = accepts(job, group, lane, candidate[lane], ceiling[lane]);
     const bool uphill = candidate[lane] > group.cost[lane];
     accepted[lane] = -i32(passes);
     leaves_best[lane] = -i32(passes & uphill & (group.cost[lane] == group.best[lane]));
@@ -127,6 +140,7 @@ struct StepLoop {
 
   template <class Job>
   GA_FN static void price_states(const Job& job, int first, int count) {
+    if (!Job::Team::leads()) return;
     for (int chain = first; chain < first + count; ++chain)
       job.land(chain, job.problem.prepare(job.chains[chain]));
   }

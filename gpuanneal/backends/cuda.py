@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from gpuanneal.arrays import Array, DeviceArray, DType
-from gpuanneal.backends import linking
+from gpuanneal.backends import linking, occupancy
 from gpuanneal.backends.batches import KernelBackend
 from gpuanneal.backends.compiled import Launch
 from gpuanneal.backends.program import Program
-from gpuanneal.backends.shapes import WARP, LaunchShape, ThreadPerChain
+from gpuanneal.backends.shapes import WARP, LaunchShape, shape_from_environment
 from gpuanneal.backends.spec import KernelSpec
 from gpuanneal.errors import BackendUnavailableError
 from gpuanneal.problems import Problem
@@ -21,8 +21,8 @@ from gpuanneal.rng import Streams
 
 # No contraction: every operation rounds as it does in NumPy.
 OPTIONS = ("--std=c++17", "--fmad=false")
-# Enough to hide the latency of memory.
-_THREADS_PER_MULTIPROCESSOR = 256
+# A kernel has to ask for more shared memory than this.
+_USUAL_SHARED_BYTES = 48 * 1024
 # The rest is left for the problem's data, CuPy's temporaries and other programs.
 _SHARE_OF_FREE_MEMORY = 0.7
 # Enough for each part of a mixture to show whether it runs.
@@ -33,6 +33,8 @@ class CudaBackend(KernelBackend):
     name = "cuda"
 
     def __init__(self, device: int | None = None) -> None:
+        # The name of the launch shape to use wherever it can run the job.
+        self.chosen_shape = shape_from_environment()
         try:
             self.xp = importlib.import_module("cupy")
         except ImportError as error:
@@ -56,7 +58,8 @@ class CudaBackend(KernelBackend):
         return self.xp.cuda.Device(self._device)
 
     def width(self, spec: KernelSpec) -> int:
-        return _THREADS_PER_MULTIPROCESSOR * int(self._properties["multiProcessorCount"])
+        card = occupancy.Card.of(self._properties)
+        return occupancy.width_of(self.shape(spec, card.multiprocessors), card)
 
     def describe(self) -> str:
         card = self._properties
@@ -96,9 +99,13 @@ class CudaBackend(KernelBackend):
         return fit // WARP * WARP
 
     def shape(self, spec: KernelSpec, chains: int) -> LaunchShape:
-        fused = None if spec.move.in_arrays else spec.fused  # array code gets plain rows
-        interleaved = fused is not None and (fused.interleaves or fused.interleaved_lanes > 0)
-        return ThreadPerChain(tile=WARP if interleaved else 1)
+        shapes = occupancy.shapes_for(spec, chains, occupancy.Card.of(self._properties))
+        return next((shape for shape in shapes if shape.name == self.chosen_shape), shapes[0])
+
+    def shape_names(self, spec: KernelSpec, chains: int) -> tuple[str, ...]:
+        """Of the launch shapes that can run the job, the one that a fixed rule prefers first."""
+        shapes = occupancy.shapes_for(spec, chains, occupancy.Card.of(self._properties))
+        return tuple(shape.name for shape in shapes)
 
     def load(self, program: Program) -> Launch:
         card = self._properties
@@ -114,8 +121,10 @@ class CudaBackend(KernelBackend):
             if entry in program.stages and not linking.is_needed(program):
                 kernels[entry](*(arguments[slot] for slot in order), size=chains)
             else:
-                blocks, threads = program.shape.grid(chains)
-                kernels[entry]((blocks,), (threads,), tuple(arguments))
+                kernel, (blocks, threads, shared) = kernels[entry], program.grid(entry, chains)
+                if shared > _USUAL_SHARED_BYTES:
+                    kernel.max_dynamic_shared_size_bytes = shared
+                kernel((blocks,), (threads,), tuple(arguments), shared_mem=shared)
 
         return launch
 

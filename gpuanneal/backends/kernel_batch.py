@@ -66,12 +66,12 @@ class KernelBatch(Batch):
             "problem": problem_kernel,
             "move": self._spec.move.kernel(problem, layout.value),
             "schedule": self._schedule_kernel(),
+            "shape": layout.shape.kernel(),
         }
-        policies = loop, layout.shape.kernel()
-        job_type = f"Job<{', '.join(part.type_name for part in (*members.values(), *policies))}>"
+        job_type = f"Job<{', '.join(part.type_name for part in (*members.values(), loop))}>"
         job = Kernel("job.cuh", f"Staged<{job_type}>" if stages else job_type, members)
         self.program = Program(
-            tuple(dict.fromkeys(part.header for part in (*job.parts(), *policies))),
+            tuple(dict.fromkeys(part.header for part in (*job.parts(), loop))),
             job.type_name,
             parameters_of(job),
             layout.shape,
@@ -86,7 +86,7 @@ class KernelBatch(Batch):
             self._set(path, value)
 
     def _chains_kernel(self, cost_type: DType) -> Kernel:
-        rows = self._layout.rows
+        rows, workspace = self._layout.rows, self._layout.shape.workspace_words(self._chains)
         types = (self._layout.value, cost_type, rows["caches"][1], self._layout.memory_type)
         return Kernel(
             "chains.cuh",
@@ -101,6 +101,7 @@ class KernelBatch(Batch):
                 "index_size": np.int32(rows["indices"][0]),
                 "lasting_cache_size": np.int32(self._layout.cache_size),
                 **self._rows,
+                "workspaces": self._backend.zeros(workspace, _U32),
                 "costs": self.costs,
                 "best_costs": self.best_costs,
                 "streams": self._streams,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpuanneal.arrays import Array, DType
-from gpuanneal.backends.shapes import LaunchShape
+from gpuanneal.backends.shapes import WORD_BYTES, LaunchShape
 from gpuanneal.backends.spec import KernelSpec
 
 # A state of this many bytes or fewer is quicker to copy than to journal.
@@ -20,7 +20,7 @@ class Layout:
         problem, space = spec.problem, spec.problem.space
         self.chains, self.shape, self.tile = chains, shape, shape.tile
         self.tiles = -(-chains // self.tile)
-        self.fused = spec.fused
+        self.fused = shape.adapted(spec.fused) if spec.fused else None
         self.value = space.dtype
         if self.fused:
             self.value = space.storage if self.fused.value_type is None else self.fused.value_type
@@ -54,7 +54,8 @@ class Layout:
         size, value = self.rows["states"]
         # Proposals, and room for the temporaries of the user's array code.
         staged = 0 if self.fused else size * (2 * value.itemsize + 24)
-        return rows + staged + 64 + self.memory_slots * self.memory_type.itemsize
+        workspace = -(-WORD_BYTES * self.shape.workspace_words(self.chains) // self.chains)
+        return rows + staged + workspace + 64 + self.memory_slots * self.memory_type.itemsize
 
     def total_bytes(self) -> int:
         return self.tiles * self.tile * self.bytes_per_chain()

@@ -5,9 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from gpuanneal.backends.shapes import LaunchShape
+from gpuanneal.backends.shapes import Grid, LaunchShape
 from gpuanneal.kernel import Generated, Kernel, c_type
 from gpuanneal.toolchain.headers import inlined
+
+# The entry point that takes a chunk of fused steps.
+STEP_ENTRY = "advance"
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,12 @@ class Program:
         )
 
     def source(self, launcher: str, entries: tuple[str, ...]) -> str:
-        return self.definitions(launcher) + "".join(f"GA_ENTRY({name})\n" for name in entries)
+        lines = (f"GA_{'STEP_' if name == STEP_ENTRY else ''}ENTRY({name})\n" for name in entries)
+        return self.definitions(launcher) + "".join(lines)
+
+    def grid(self, entry: str, chains: int) -> Grid:
+        """On a GPU."""
+        return self.shape.grid(chains) if entry == STEP_ENTRY else self.shape.upkeep_grid(chains)
 
 
 def parameters_of(job: Kernel) -> tuple[Parameter, ...]:

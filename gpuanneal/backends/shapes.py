@@ -1,19 +1,44 @@
 """Launch shapes: how threads share the chains. Twin of kernels/shapes/."""
 
+import os
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import ClassVar, NamedTuple
 
-from gpuanneal.kernel import Kernel
+import numpy as np
+
+from gpuanneal.kernel import Kernel, ProblemKernel
 
 WARP = 32
 # Small blocks spread a few thousand chains over all the multiprocessors.
 BLOCK = 64
+WORD_BYTES = 4
+SHAPE_NAMES = ("thread", "warp", "block")
+
+
+def shape_from_environment() -> str | None:
+    name = os.environ.get("GPUANNEAL_SHAPE") or None
+    if name not in (None, *SHAPE_NAMES):
+        raise ValueError(f"GPUANNEAL_SHAPE must be one of {', '.join(SHAPE_NAMES)}, not {name!r}")
+    return name
+
+
+class Grid(NamedTuple):
+    """A launch on a GPU."""
+
+    blocks: int
+    # For each block.
+    threads: int
+    shared_bytes: int = 0
 
 
 @dataclass(frozen=True)
 class LaunchShape(ABC):
     """A shape changes who does the work of a step, and never its result."""
 
+    name: ClassVar[str]
+    # The threads that see to one chain's upkeep.
+    team: ClassVar[int] = 1
     # The chains that one thread advances together, as SIMD lanes.
     lanes: int = 1
     # The chains that are interleaved in memory.
@@ -23,17 +48,74 @@ class LaunchShape(ABC):
     def kernel(self) -> Kernel:
         """The policy that the job is compiled with."""
 
-    @abstractmethod
-    def grid(self, chains: int) -> tuple[int, int]:
-        """On a GPU, the count of blocks and of the threads in each."""
+    def grid(self, chains: int) -> Grid:
+        """On a GPU, the launch that takes steps."""
+        return self.upkeep_grid(chains)
+
+    def upkeep_grid(self, chains: int) -> Grid:
+        return Grid(-(-chains * self.team // BLOCK), BLOCK)
+
+    def adapted(self, problem: ProblemKernel) -> ProblemKernel:
+        """With the step loop and the cache that it has in this shape."""
+        return problem
+
+    def workspace_words(self, chains: int) -> int:
+        """The global memory that it needs besides the chains' own."""
+        return 0
 
 
 @dataclass(frozen=True)
 class ThreadPerChain(LaunchShape):
     """One thread takes every step of a chain."""
 
+    name = "thread"
+
     def kernel(self) -> Kernel:
         return Kernel("shapes/thread_per_chain.cuh", "ThreadPerChain")
 
-    def grid(self, chains: int) -> tuple[int, int]:
-        return -(-chains // BLOCK), BLOCK
+
+class CopyLayout(NamedTuple):
+    """Where the rows lie in a warp's copy of a chain, in words."""
+
+    cache_at: int
+    proposal_at: int
+    indices_at: int
+    copy_size: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class WarpPerChain(LaunchShape):
+    """The lanes of a warp price a chain's next steps at once, and share the work of one."""
+
+    name, team = "warp", WARP
+    copy: CopyLayout
+    # The copies that lanes price on by themselves, or 0 if they all read the same one.
+    replicas: int
+    in_shared: bool
+    warps_per_block: int = 1
+
+    def kernel(self) -> Kernel:
+        name = f"WarpPerChain<{str(self.in_shared).lower()}, {self.replicas}>"
+        fields = {field: np.int32(words) for field, words in self.copy._asdict().items()}
+        return Kernel("shapes/warp_per_chain.cuh", name, fields)
+
+    def shared_bytes_per_warp(self) -> int:
+        return WORD_BYTES * self.copy.copy_size * max(1, self.replicas) if self.in_shared else 0
+
+    def grid(self, chains: int) -> Grid:
+        warps = self.warps_per_block
+        return Grid(-(-chains // warps), WARP * warps, warps * self.shared_bytes_per_warp())
+
+    def adapted(self, problem: ProblemKernel) -> ProblemKernel:
+        in_warps = problem.in_warps
+        assert in_warps is not None
+        return replace(
+            problem,
+            loop=in_warps.loop,
+            cache_size=problem.cache_size if in_warps.cache_size is None else in_warps.cache_size,
+            scratch_size=0 if in_warps.reads_only else problem.scratch_size,
+            interleaved_lanes=0,
+        )
+
+    def workspace_words(self, chains: int) -> int:
+        return 0 if self.in_shared else chains * self.replicas * self.copy.copy_size

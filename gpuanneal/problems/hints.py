@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from gpuanneal.arrays import Array
 from gpuanneal.space_moves import (
@@ -28,6 +28,8 @@ class SolveHints:
     move: Move
     # Steps for one chain, past which more chains do more good than longer ones.
     depth: float
+    # In place of `move`, for a search by the clock on a GPU.
+    gpu_move: Move | None = field(default=None, kw_only=True)
     # The share of uphill moves from a good state that pass at the start and at the end.
     acceptance: tuple[float, float] = (0.15, 0.001)
     # A bound on that start, and all the changes from a state, where they are cheaper than a sample.

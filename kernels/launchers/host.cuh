@@ -58,3 +58,5 @@ void launch(int chains, int threads, Work work) {
     ga::launch(job.chains.count, threads,                                \
                [job](int first, int count) { job.name(first, count); }); \
   }
+
+#define GA_STEP_ENTRY GA_ENTRY

@@ -8,13 +8,22 @@
 //
 //   bool admits(chain)                      whether the state meets the constraints
 //   Cost true_cost(chain)                   its cost if so
+//
+// That is enough for every launch shape. To be quicker in a warp, a problem whose `price` writes
+// nothing may share its work among the threads of `Chain::Team` (see team.cuh):
+//
+//   SPLITS_APPLY                            `apply` is written for a team
+//   SPLITS_PRICE<Edit>                      so is `price`. It is then called only where a lane's
+//   Cost lower_bound(chain, edit, cost)     quick bound has left the edit a chance
 #pragma once
 #include "edits.cuh"
 
 namespace ga {
 
 struct ProblemBase {
-  static constexpr bool FROM_USER = false, RELAXED = false;
+  static constexpr bool FROM_USER = false, RELAXED = false, SPLITS_APPLY = false;
+  template <class Edit>
+  static constexpr bool SPLITS_PRICE = false;
 
   // A problem with a cache replaces this, and updates the cache too.
   template <class Chain, class Edit>

@@ -1,19 +1,27 @@
 // A launch shape says how threads share the chains, apart from what a step does. It defines
 //
-//   serve(thread, chains, entry)      on a GPU, calls entry(first, count) for this thread's chains
+//   Team                              the threads that see to one chain's upkeep, such as copying
+//   serve_steps(chains, entry)        on a GPU, calls entry(first, count) for this thread's chains
 //   advance<Loop>(job, first, count)  takes the chunk's steps for those chains
+//   MOST_THREADS                      in a block that takes steps, or 0 for no bound
 //
 // In this one a thread has its chains to itself: one on a GPU, a group of SIMD lanes on a CPU.
 #pragma once
 #include "group.cuh"
+#include "team.cuh"
 
 namespace ga {
 
 struct ThreadPerChain {
+  using Team = Solo;
+  static constexpr int MOST_THREADS = 0;
+
+#ifdef __CUDACC__
   template <class Entry>
-  GA_FN static void serve(i64 thread, int chains, Entry entry) {
-    if (thread < chains) entry(int(thread), 1);
+  GA_FN static void serve_steps(int chains, Entry entry) {
+    serve_by_team<Team>(chains, entry);
   }
+#endif
 
   template <class Loop, class Job>
   GA_FN static void advance(const Job& job, int first, int count) {

@@ -9,6 +9,9 @@ struct AdaptiveGaussianStep : Move<AdaptiveGaussianStep> {
   static constexpr bool LEARNS = true;
   Reals space;
 
+  // Each variable has a scale of its own.
+  GA_FN int lookahead() const { return space.size; }
+
   GA_FN void draw(Stream stream, i64 step, Column<u32> draws) const {
     draws[0] = u32(step % space.size);
     const u32 radius_word = stream.next();

@@ -9,6 +9,14 @@ namespace ga {
 template <class Self>
 struct Move {
   static constexpr bool LEARNS = false;
+  // Whether `edit` is written for a team.
+  static constexpr bool USES_TEAM = false;
+
+  // The most steps in a row whose edits do not depend on what the earlier ones teach the move.
+  GA_FN int lookahead() const { return Self::LEARNS ? 1 : highest<int>(); }
+
+  // The random word behind the step's threshold. It is drawn last.
+  GA_FN u32 threshold_word(Stream stream, Column<u32>) const { return stream.next(); }
 
   // A mixture passes on one of its parts here.
   template <class Visit>

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from gpuanneal import checks, rng
 from gpuanneal.arrays import Array, narrowest_signed
-from gpuanneal.kernel import ProblemKernel, c_type
+from gpuanneal.kernel import InWarps, ProblemKernel, c_type
 from gpuanneal.problems.base import BuiltIn
 from gpuanneal.problems.hints import SolveHints
 from gpuanneal.space_moves import Move, SwapSweep
@@ -103,6 +103,7 @@ class QAP(BuiltIn):
             entry,
             size * count * padded + table,
             lanes=32 if size <= 32 else 8,
+            in_warps=InWarps(reads_only=True, splits_work=True, cache_size=size * count * padded),
         )
 
     def solve_hints(self) -> SolveHints:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gpuanneal.arrays import Array, DType, narrowest_signed
-from gpuanneal.kernel import Kernel, ProblemKernel, c_type
+from gpuanneal.kernel import InWarps, Kernel, ProblemKernel, c_type
 from gpuanneal.problems.terms import Terms
 
 _HEADER = "problems/quadratic/base.cuh"
@@ -43,11 +43,19 @@ class QuadraticLayout:
                 self._field,
                 padded,
                 cache_drifts=drifts,
+                in_warps=InWarps(reads_only=True, splits_work=True),
             )
         name = "SparseQuadratic" + self._types
+        in_warps = InWarps(reads_only=True)
         if not sweeps:
             return ProblemKernel(
-                _HEADER, name, self._sparse, self._field, size, cache_drifts=drifts
+                _HEADER,
+                name,
+                self._sparse,
+                self._field,
+                size,
+                cache_drifts=drifts,
+                in_warps=in_warps,
             )
         return ProblemKernel(
             _HEADER,
@@ -61,6 +69,7 @@ class QuadraticLayout:
             loop=Kernel(
                 "problems/quadratic/sweep_loop.cuh", f"SweepLoop<{str(keeps_best).lower()}>"
             ),
+            in_warps=in_warps,
         )
 
     def _couplings(self) -> Array:

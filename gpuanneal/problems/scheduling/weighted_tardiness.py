@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from gpuanneal import checks
 from gpuanneal.arrays import Array, DType, narrowest_signed
-from gpuanneal.kernel import ProblemKernel, c_type
+from gpuanneal.kernel import InWarps, ProblemKernel, c_type
 from gpuanneal.problems.base import BuiltIn
 from gpuanneal.problems.hints import SolveHints
 from gpuanneal.problems.scheduling.guided_block_move import GuidedBlockMove
@@ -130,6 +130,7 @@ class WeightedTardiness(BuiltIn):
             cache_type=time,
             # Six sections, and room to keep every row on a cache line.
             cache_size=6 * padded + 32,
+            in_warps=InWarps(reads_only=True, splits_work=True),
         )
 
 

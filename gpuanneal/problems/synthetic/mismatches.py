@@ -6,7 +6,7 @@ import numpy as np
 
 from gpuanneal import checks
 from gpuanneal.arrays import Array
-from gpuanneal.kernel import ProblemKernel
+from gpuanneal.kernel import InWarps, ProblemKernel
 from gpuanneal.problems.base import BuiltIn
 from gpuanneal.problems.hints import SolveHints
 from gpuanneal.space_moves import Move
@@ -35,6 +35,7 @@ class _Mismatches(BuiltIn):
             f"Mismatches<{self._slope}>",
             {"size": np.int32(self.space.size), "intercept": np.int32(self._intercept)},
             interleaves=True,
+            in_warps=InWarps(reads_only=True),
         )
 
 

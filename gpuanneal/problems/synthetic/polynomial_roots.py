@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from gpuanneal import checks
 from gpuanneal.arrays import Array
-from gpuanneal.kernel import ProblemKernel
+from gpuanneal.kernel import InWarps, ProblemKernel
 from gpuanneal.problems.base import BuiltIn
 from gpuanneal.space_moves import GaussianStep, Move
 from gpuanneal.spaces import Reals
@@ -52,4 +52,5 @@ class PolynomialRoots(BuiltIn):
             "problems/synthetic/polynomial_roots.cuh",
             f"PolynomialRoots<{len(self._coefficients) - 1}>",
             {"coefficients": self._coefficients},
+            in_warps=InWarps(reads_only=True),
         )

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from gpuanneal import checks, extras
 from gpuanneal.arrays import Array
-from gpuanneal.kernel import ProblemKernel
+from gpuanneal.kernel import InWarps, ProblemKernel
 from gpuanneal.problems import deforming
 from gpuanneal.problems.hints import SolveHints, hints_for
 from gpuanneal.problems.tours import guides
@@ -137,7 +137,10 @@ class TSP(TourProblem):
             "longest": np.float64(self._distances.largest or 1),
         }
         name = f"Tsp<{distances.type_name}>"
-        return ProblemKernel("problems/tours/tsp.cuh", name, fields, self.space.storage, size)
+        in_warps = InWarps(reads_only=True, splits_work=True)
+        return ProblemKernel(
+            "problems/tours/tsp.cuh", name, fields, self.space.storage, size, in_warps=in_warps
+        )
 
     def solve_hints(self) -> SolveHints:
         size = self.space.size

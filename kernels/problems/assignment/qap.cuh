@@ -16,6 +16,9 @@ struct Qap : ProblemBase {
   static constexpr int WIDTH = SIDES * PADDED;
   // On a GPU, one chain's update of its table would hold up the whole warp.
   static constexpr bool TABULATES = MAY_TABULATE && !ON_DEVICE;
+  static constexpr bool SPLITS_APPLY = true;
+  template <class Edit>
+  static constexpr bool SPLITS_PRICE = IS_INTEGER<Cost> && IS_SAME<Edit, Transposition>;
   int size;
   // The prices that repay one update of the table, and the credit at which it is built.
   int break_even, full_credit;
@@ -45,7 +48,13 @@ struct Qap : ProblemBase {
   }
 
   template <class Chain>
+  GA_FN Cost lower_bound(const Chain&, const Transposition&, Cost) const {
+    return -highest<Cost>();
+  }
+
+  template <class Chain>
   GA_FN Cost price(const Chain& chain, const Transposition& edit, Cost cost, Cost) const {
+    using Team = typename Chain::Team;
     const i64 a = edit.a, b = edit.b, at_a = chain.state[a], at_b = chain.state[b];
     cost += flow_bends[a * size + b] * distance_bends[at_a * size + at_b];
     if constexpr (TABULATES) {
@@ -58,26 +67,27 @@ struct Qap : ProblemBase {
       if (tally.credit == full_credit) fill_table(chain);
     }
     Sum sum = 0;
-    GA_DISJOINT for (int k = 0; k < WIDTH; ++k) {
+    GA_DISJOINT GA_SHARE(Team, k, 0, WIDTH) {
       const Entry flow = flows[a * WIDTH + k] - flows[b * WIDTH + k];
       const Entry distance = chain.cache[b * WIDTH + k] - chain.cache[a * WIDTH + k];
       sum += Sum(flow) * Sum(distance);
     }
-    return cost + sum;
+    return cost + Team::sum(sum);
   }
 
   template <class Chain>
   GA_FN void apply(const Chain& chain, const Transposition& edit) const {
+    using Team = typename Chain::Team;
     const i64 a = edit.a, b = edit.b;
-    edit.apply(chain.state);
+    apply_together<Team>(edit, chain.state);
     if constexpr (TABULATES) {
       Tally& tally = tally_of(chain);
       tally.credit = greater(tally.credit - break_even, 0);
       if (tally.tabulated) return tally.credit ? update_table(chain, a, b) : fill_rows(chain);
     }
-    GA_DISJOINT for (int k = 0; k < WIDTH; ++k)
-        swap_entries(chain.cache, a * WIDTH + k, b * WIDTH + k);
-    for (int row = 0; row < size * SIDES; ++row, stay_scalar())
+    GA_DISJOINT GA_SHARE(Team, k, 0, WIDTH) swap_entries(chain.cache, a * WIDTH + k, b * WIDTH + k);
+    Team::sync();
+    for (int row = Team::rank(); row < size * SIDES; row += Team::SIZE, stay_scalar())
       swap_entries(chain.cache, row * PADDED + a, row * PADDED + b);
   }
 
@@ -88,7 +98,8 @@ struct Qap : ProblemBase {
 
   template <class Chain, class Edit>
   GA_FN void apply(const Chain& chain, const Edit& edit) const {
-    edit.apply(chain.state);
+    apply_together<typename Chain::Team>(edit, chain.state);
+    Chain::Team::sync();
     fill_rows(chain);
   }
 
@@ -112,7 +123,7 @@ struct Qap : ProblemBase {
   GA_SELDOM void fill_rows(Chain chain) const {
     for (int row = 0; row < size * SIDES; ++row) {
       const Entry* from = distances + (chain.state[row / SIDES] * SIDES + row % SIDES) * PADDED;
-      for (int k = 0; k < size; ++k, stay_scalar())
+      for (int k = Chain::Team::rank(); k < size; k += Chain::Team::SIZE, stay_scalar())
         chain.cache[row * PADDED + k] = from[chain.state[k]];
     }
     if constexpr (TABULATES) tally_of(chain) = {0, 0};

@@ -25,6 +25,8 @@ struct Quadratic : ProblemBase {
 
 template <class Self, class Field, class Cost, int OFF>
 struct QuadraticChain : Quadratic<Field, Cost, OFF> {
+  static constexpr bool SPLITS_APPLY = true;
+
   // Starts from all variables off and turns the others on, so that the price comes with the fields.
   template <class Chain>
   GA_FN Cost prepare(const Chain& chain) const {
@@ -33,7 +35,7 @@ struct QuadraticChain : Quadratic<Field, Cost, OFF> {
     for (int k = 0; k < this->size; ++k) {
       if (chain.state[k] != 1) continue;
       cost += this->rise(OFF, chain.cache[k]);
-      static_cast<const Self*>(this)->spread(chain.cache, k, true);
+      static_cast<const Self*>(this)->spread(Solo{}, chain.cache, k, true);
     }
     return cost;
   }
@@ -58,10 +60,12 @@ struct QuadraticChain : Quadratic<Field, Cost, OFF> {
 
   template <class Chain, class Edit>
   GA_FN void apply(const Chain& chain, const Edit& edit) const {
+    using Team = typename Chain::Team;
     edit.each_change(chain.state, [&](int index, i8 value) {
-      static_cast<const Self*>(this)->spread(chain.cache, index, value == 1);
+      static_cast<const Self*>(this)->spread(Team{}, chain.cache, index, value == 1);
+      Team::sync();
     });
-    edit.apply(chain.state);
+    apply_together<Team>(edit, chain.state);
   }
 };
 
@@ -78,9 +82,11 @@ struct SparseQuadratic : QuadraticChain<SparseQuadratic<Field, Cost, OFF>, Field
     return 0;
   }
 
-  GA_FN void spread(Row<Field> fields, int index, bool on) const {
+  template <class Team>
+  GA_FN void spread(Team, Row<Field> fields, int index, bool on) const {
     const Field sign = on ? 1 : -1;
-    for (i64 edge = starts[index], end = starts[index + 1]; edge < end; ++edge)
+    const i64 end = starts[index + 1];
+    for (i64 edge = starts[index] + Team::rank(); edge < end; edge += Team::SIZE)
       fields[neighbours[edge]] += sign * couplings[edge];
   }
 };
@@ -93,13 +99,14 @@ struct DenseQuadratic : QuadraticChain<DenseQuadratic<Field, Cost, OFF>, Field, 
 
   GA_FN Field coupling(i64 one, int other) const { return couplings[one * padded_size + other]; }
 
-  GA_FN void spread(Row<Field> fields, int index, bool on) const {
+  template <class Team>
+  GA_FN void spread(Team, Row<Field> fields, int index, bool on) const {
     const int count = padded_size & ~63;
     const Field* row = couplings + i64(index) * count;
     if (on) {
-    GA_INDEPENDENT for (int k = 0; k < count; ++k) fields[k] += row[k];
+    GA_INDEPENDENT GA_SHARE(Team, k, 0, count) fields[k] += row[k];
     } else {
-      GA_INDEPENDENT for (int k = 0; k < count; ++k) fields[k] -= row[k];
+      GA_INDEPENDENT GA_SHARE(Team, k, 0, count) fields[k] -= row[k];
     }
   }
 };

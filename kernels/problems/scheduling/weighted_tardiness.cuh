@@ -16,6 +16,12 @@ struct WeightedTardiness : ProblemBase {
                        POSITION = 5 * PADDED + 6;
   // While the full pass is two vectors long, it is cheaper than the bound and its branch.
   static constexpr bool BOUNDED = PADDED > 64 || LANES == 1;
+  static constexpr bool SPLITS_APPLY = true;
+  template <class Edit>
+  static constexpr bool SPLITS_PRICE = IS_SAME<Edit, Rotation> || IS_SAME<Edit, Transposition>;
+  // Real times are summed by one thread, so that they round alike in every launch shape.
+  template <class Chain>
+  using Summers = Either<IS_INTEGER<Time> && IS_INTEGER<Cost>, typename Chain::Team, Solo>;
   int size;
   const Time* durations;  // [previous][PADDED]: setup plus processing; row `size` is the start
   const Time* due_dates;
@@ -42,6 +48,32 @@ struct WeightedTardiness : ProblemBase {
     }
   }
 
+  // The same by prefix sums, a team's worth of positions at a time.
+  template <class Team, class Chain>
+  GA_FN void refresh_together(const Chain& chain, int begin) const {
+    using Sum = decltype(+Time());
+    const auto cache = chain.cache;
+    Sum finish = cache[FINISH + begin], tardy_weight = cache[TARDY_WEIGHT + begin];
+    for (int first = begin; first < size; first += Team::SIZE) {
+      const int k = lesser(first + Team::rank(), size - 1);
+      const int job = chain.state[k], previous = k ? chain.state[k - 1] : size;
+      const Time due_date = due_dates[job], weight = weights[job];
+      finish += Team::inclusive_sum(Sum(duration(previous, job)));
+      const Time lateness = Time(finish - due_date);
+      tardy_weight += Team::inclusive_sum(Sum(lateness > 0 ? weight : 0));
+      if (first + Team::rank() < size) {
+        cache[LATENESS + k] = lateness;
+        cache[WEIGHT + k] = weight;
+        cache[FINISH + k + 1] = Time(finish);
+        cache[TARDY_WEIGHT + k + 1] = Time(tardy_weight);
+        cache[LAST_JOB + k + 1] = Time(job);
+        cache[POSITION + job] = Time(k);
+      }
+      finish = Team::from(Team::SIZE - 1, finish);
+      tardy_weight = Team::from(Team::SIZE - 1, tardy_weight);
+    }
+  }
+
   // Stretch s runs from starts[s] up to the next start, and moves by shifts[s].
   template <int COUNT>
   struct Stretches {
@@ -51,8 +83,9 @@ struct WeightedTardiness : ProblemBase {
 
   template <class Chain, int COUNT>
   GA_FN Cost shifted_cost(const Chain& chain, const Stretches<COUNT>& moved) const {
+    using Team = Summers<Chain>;
     Cost cost = 0;
-    GA_INDEPENDENT for (Index k = 0; k < PADDED; ++k) {
+    GA_INDEPENDENT for (Index k = Team::rank(); k < PADDED; k += Team::SIZE) {
       Time shift = 0;
       GA_UNROLL for (int s = 0; s < COUNT; ++s) {
 shift =
@@ -61,19 +94,7 @@ shift =
       const Time tardiness = greater<Time>(chain.cache[LATENESS + k] + shift, 0);
       cost += Cost(chain.cache[WEIGHT + k]) * Cost(tardiness);
     }
-    return cost;
-  }
-
-  template <class Chain, int COUNT>
-  GA_FN Cost bounded_cost(const Chain& chain, const Stretches<COUNT>& moved, Cost cost,
-                          Cost ceiling) const {
-    if (!BOUNDED) return shifted_cost(chain, moved);
-    GA_UNROLL for (int s = 0; s < COUNT; ++s) {
-      const i64 end = s + 1 < COUNT ? moved.starts[(s + 1) % COUNT] : size;
-      cost += Cost(moved.shifts[s]) *
-              (chain.cache[TARDY_WEIGHT + end] - chain.cache[TARDY_WEIGHT + moved.starts[s]]);
-    }
-    return cost > ceiling ? cost : shifted_cost(chain, moved);
+    return Team::sum(cost);
   }
 
   // Lays stretches of the old order down one after the other.
@@ -103,33 +124,59 @@ shift =
   }
 
   template <class Chain>
-  GA_FN Cost price(const Chain& chain, const Rotation& edit, Cost cost, Cost ceiling) const {
+  GA_FN Stretches<3> stretches_of(const Chain& chain, const Rotation& edit) const {
     auto layer = layer_from(chain.cache, edit.begin);
     const Time second = layer.place(edit.middle, edit.end);
     const Time first = layer.place(edit.begin, edit.middle);
-    const Stretches<3> moved{{edit.begin, edit.middle, edit.end},
-                             {first, second, layer.shift(edit.end)}};
-    return bounded_cost(chain, moved, cost, ceiling);
+    return {{edit.begin, edit.middle, edit.end}, {first, second, layer.shift(edit.end)}};
   }
 
   template <class Chain>
-  GA_FN Cost price(const Chain& chain, const Transposition& edit, Cost cost, Cost ceiling) const {
+  GA_FN Stretches<4> stretches_of(const Chain& chain, const Transposition& edit) const {
     const int a = lesser(edit.a, edit.b), b = greater(edit.a, edit.b);
     auto layer = layer_from(chain.cache, a);
     const Time second = layer.place(b, b + 1);
     const Time gap = b > a + 1 ? layer.place(a + 1, b) : Time(0);
     const Time first = layer.place(a, a + 1);
-    const Stretches<4> moved{{a, a + 1, b, b + 1}, {first, gap, second, layer.shift(b + 1)}};
-    return bounded_cost(chain, moved, cost, ceiling);
+    return {{a, a + 1, b, b + 1}, {first, gap, second, layer.shift(b + 1)}};
+  }
+
+  template <class Chain, int COUNT>
+  GA_FN Cost tangent(const Chain& chain, const Stretches<COUNT>& moved, Cost cost) const {
+    GA_UNROLL for (int s = 0; s < COUNT; ++s) {
+      const i64 end = s + 1 < COUNT ? moved.starts[(s + 1) % COUNT] : size;
+      cost += Cost(moved.shifts[s]) *
+              (chain.cache[TARDY_WEIGHT + end] - chain.cache[TARDY_WEIGHT + moved.starts[s]]);
+    }
+    return cost;
+  }
+
+  template <class Chain, class Edit>
+  GA_FN Cost lower_bound(const Chain& chain, const Edit& edit, Cost cost) const {
+    return tangent(chain, stretches_of(chain, edit), cost);
+  }
+
+  template <class Chain, class Edit>
+  GA_FN Cost price(const Chain& chain, const Edit& edit, Cost cost, Cost ceiling) const {
+    if constexpr (SPLITS_PRICE<Edit>) {
+      const auto moved = stretches_of(chain, edit);
+      // A team is called only once the bound has passed.
+      if constexpr (BOUNDED && Chain::Team::SIZE == 1) {
+        if (const Cost bound = tangent(chain, moved, cost); bound > ceiling) return bound;
+      }
+      return shifted_cost(chain, moved);
+    } else {
+      return walked_cost(edited(chain.state, edit));
+    }
   }
 
   // Setups are asymmetric, so a reversed stretch has to be walked.
-  template <class Chain, class Edit>
-  GA_FN Cost price(const Chain& chain, const Edit& edit, Cost, Cost) const {
+  template <class State>
+  GA_FN Cost walked_cost(State state) const {
     Cost cost = 0;
     Time finish = 0;
     for (int k = 0, previous = size; k < size; ++k) {
-      const int job = edit.at(chain.state, k);
+      const int job = state[k];
       finish += duration(previous, job);
       cost += Cost(weights[job]) * greater<Time>(finish - due_dates[job], 0);
       previous = job;
@@ -146,8 +193,13 @@ shift =
 
   template <class Chain, class Edit>
   GA_FN void apply(const Chain& chain, const Edit& edit) const {
-    edit.apply(chain.state);
-    refresh(chain, edit.first());
+    using Team = typename Chain::Team;
+    apply_together<Team>(edit, chain.state);
+    Team::sync();
+    if constexpr (Summers<Chain>::SIZE > 1)
+      refresh_together<Team>(chain, edit.first());
+    else if (Team::leads())
+      refresh(chain, edit.first());
   }
 };
 

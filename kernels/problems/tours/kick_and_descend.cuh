@@ -6,8 +6,8 @@ namespace ga {
 template <class Roads>
 struct KickAndDescend : Move<KickAndDescend<Roads>> {
   using Cost = typename Roads::Cost;
-  using Descent = ThreeOptDescent<Roads>;
   static constexpr int DRAWS = 2;
+  static constexpr bool USES_TEAM = true;
   Roads roads;
   const Cost* lengths;
   Cost least_gain;
@@ -21,11 +21,13 @@ struct KickAndDescend : Move<KickAndDescend<Roads>> {
   // The tour is changed in place to find the edit, and then put back.
   template <class Chain>
   GA_FN auto edit(const Chain& chain, Column<u32> draws) const {
-    Reversals<Cost, Descent::MOST_ARCS> log;
+    using Descent = ThreeOptDescent<Roads, typename Chain::Team>;
+    typename Descent::Log log;
+    typename Descent::Queue queue;
     log.change = 0;
     log.size = roads.size;
     log.count = 0;
-    Descent descent{roads, lengths, least_gain, roads.ring(chain), log};
+    Descent descent{roads, lengths, least_gain, roads.ring(chain), log, queue};
     kick(descent, SideStream{u64(draws[0]) << 32 | draws[1]});
     descent.run();
     for (int turn = log.count - 1; turn >= 0; --turn) descent.ring.reverse(log.arcs[turn]);
@@ -38,6 +40,7 @@ struct KickAndDescend : Move<KickAndDescend<Roads>> {
 
  private:
   // A double bridge: of four blocks, the longest stays and the others are put in reverse order.
+  template <class Descent>
   GA_FN void kick(Descent& descent, SideStream side) const {
     const auto& ring = descent.ring;
     const int size = roads.size, origin = side.below(size);

@@ -39,7 +39,7 @@ struct OrOpt : Move<OrOpt<Roads>> {
     const auto removed = distance(before, head) + distance(tail, behind) + distance(left, right);
     const Arc between = passed <= others ? Arc{end, passed} : Arc{gap, others};
     const Arc both{passed <= others ? begin : gap, length + between.length};
-    return {added - removed, roads.size, 3, {{begin, turned ? 0 : length}, between, both}};
+    return {added - removed, roads.size, 3, {{{begin, turned ? 0 : length}, between, both}}};
   }
 };
 

@@ -1,6 +1,6 @@
 // A permutation bent into a ring, whose cache holds each item's position.
 #pragma once
-#include "platform.cuh"
+#include "chains.cuh"
 
 namespace ga {
 
@@ -9,7 +9,7 @@ struct Arc {
   int begin, length;
 };
 
-template <class Value>
+template <class Value, class Team = Solo>
 struct Ring {
   int size;
   Row<Value> order, position;
@@ -30,6 +30,7 @@ struct Ring {
   }
 
   GA_FN void reverse(Arc arc) const {
+    if constexpr (Team::SIZE > 1) return reverse_together(arc);
     int low = arc.begin, high = wrap(arc.begin + arc.length - 1);
     for (int left = arc.length / 2; left > 0;) {
       const int run = lesser(left, lesser(size - low, high + 1));
@@ -45,20 +46,33 @@ struct Ring {
       high = wrap(high - run);
     }
   }
+
+  GA_FN void reverse_together(Arc arc) const {
+    Team::sync();
+    GA_NOT_UNROLLED GA_SHARE(Team, k, 0, arc.length >> 1) {
+      const int low = wrap(arc.begin + k), high = wrap(arc.begin + arc.length - 1 - k);
+      const Value a = order[low], b = order[high];
+      order[low] = b;
+      order[high] = a;
+      position[b] = Value(low);
+      position[a] = Value(high);
+    }
+    Team::sync();
+  }
 };
 
-template <class Value>
-GA_FN Ring<Value> ring_of(int size, Row<Value> order, Row<Value> position) {
-  return {size, order, position};
+template <class Value, class Team>
+GA_FN Ring<Value, Team> ring_of(int size, const Chain<Value, Value, Team>& chain) {
+  return {size, chain.state, chain.cache};
 }
 
 // The edit of a tour's own moves: arcs reversed in turn, and what that adds to the length.
-template <class Cost, int MOST>
+template <class Cost, int MOST, class Team = Solo>
 struct Reversals {
   static constexpr bool SPARSE = false;
   Cost change;
   int size, count;
-  Arc arcs[MOST];
+  typename Team::template Array<Arc, MOST> arcs;
 
   template <class State>
   GA_FN auto at(State state, int k) const {

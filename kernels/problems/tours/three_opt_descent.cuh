@@ -6,21 +6,25 @@
 
 namespace ga {
 
-template <class Roads>
+template <class Roads, class Team>
 struct ThreeOptDescent {
   using Value = typename Roads::Value;
   using Cost = typename Roads::Cost;
   static constexpr int MOST_ARCS = 96, MOST_QUEUED = 64;
+  static constexpr int SIDES = Roads::SYMMETRIC ? 2 : 1;
+  using Log = Reversals<Cost, MOST_ARCS, Team>;
+  using Queue = typename Team::template Array<Value, MOST_QUEUED>;
 
   const Roads& roads;
   const Cost* lengths;  // of the links to the neighbours
   Cost least_gain;
-  Ring<Value> ring;
-  Reversals<Cost, MOST_ARCS>& log;
+  Ring<Value, Team> ring;
+  // An array among the members would force them all into a GPU's local memory.
+  Log& log;
+  Queue& queue;
   // Sums a hash of every link made, less those cut: 0 when the tour is the same as at first.
   u32 difference = 0;
   int queued = 0;
-  Value queue[MOST_QUEUED];
 
   GA_FN void run() {
     while (queued && log.count + 3 <= MOST_ARCS) {
@@ -31,7 +35,7 @@ struct ThreeOptDescent {
   }
 
   GA_FN void reverse(Arc arc) {
-    log.arcs[log.count++] = arc;
+    log.arcs.set(log.count++, arc);
     ring.reverse(arc);
   }
 
@@ -50,9 +54,7 @@ struct ThreeOptDescent {
   }
 
   GA_FN void enqueue(int city) {
-    for (int k = 0; k < queued; ++k)
-      if (queue[k] == city) return;
-    if (queued < MOST_QUEUED) queue[queued++] = Value(city);
+    if (!queue.holds(Value(city), queued) && queued < MOST_QUEUED) queue.set(queued++, Value(city));
   }
 
   // Reverses the path from `first` to `last`, which `outside` precedes.
@@ -119,8 +121,50 @@ struct ThreeOptDescent {
     return {NONE, 0, 0, 0, 0};
   }
 
+  // Each lane takes one turn of the three loops above, and the first that finds an exchange wins.
+  // The lists are sorted, so a turn that those loops skip fails here too.
+  GA_FN Exchange search_together(int t1, int t2, int way) const {
+    const auto& distance = roads.distance;
+    const Cost cut = distance(t2, t1);
+    const int listed = roads.listed, after_t2 = ring.next(t2, way);
+    const int shift = bit_length(listed - 1), turns = listed * SIDES << shift;
+    for (int first = 0; first < turns; first += Team::SIZE) {
+      const int turn = lesser(first + Team::rank(), turns - 1);
+      const int i = (turn >> shift) / SIDES, j = lesser(turn & ((1 << shift) - 1), listed - 1);
+      const int side = Roads::SYMMETRIC && !(turn >> shift & 1) ? -1 : 1;
+      const Cost g1 = cut - lengths[i64(t2) * listed + i];
+      if (!Team::vote(g1 > 0)) break;
+      const int t3 = roads.neighbour(t2, i), t4 = ring.next(t3, side * way);
+      const int t5 = roads.neighbour(t4, j);
+      const bool inside = ring.steps(t2, t5, way) < ring.steps(t2, t3, way);
+      const int ahead = ring.next(t5, way), behind = ring.next(t5, -way);
+      // All distances are asked for before any is needed, so that their loads overlap.
+      const Cost opened = g1 + distance(t4, t3), closed = opened - distance(t4, t1);
+      const Cost g2 = opened - lengths[i64(t4) * listed + j];
+      const bool by_ahead = g2 + distance(ahead, t5) - distance(ahead, t1) > least_gain;
+      const bool by_behind =
+          Roads::SYMMETRIC && g2 + distance(behind, t5) - distance(behind, t1) > least_gain;
+      Kind kind = NONE;
+      if (side < 0 && (inside ? by_ahead : by_behind) && t5 != t3 && t5 != t1) kind = TWO_STEPS;
+      if (side > 0 && inside && by_behind && t5 != t2) kind = BOTH_REVERSED;
+      if (side > 0 && inside && by_ahead) kind = SWAPPED;
+      if (g2 <= 0) kind = NONE;
+      if (side < 0 && closed > least_gain) kind = TWO_OPT;
+      if (g1 <= 0 || t3 == t1 || (Roads::SYMMETRIC && t3 == after_t2)) kind = NONE;
+      if (const u32 finders = Team::vote(kind != NONE)) {
+        const int t6 = inside && kind != BOTH_REVERSED ? ahead : behind;
+        return Team::from(Team::first(finders), Exchange{kind, t3, t4, t5, t6});
+      }
+    }
+    return {NONE, 0, 0, 0, 0};
+  }
+
   GA_FN bool improve(int t1, int t2, int way) {
-    const Exchange found = search(t1, t2, way);
+    Exchange found;
+    if constexpr (Team::SIZE == 1)
+      found = search(t1, t2, way);
+    else
+      found = search_together(t1, t2, way);
     if (found.kind == NONE) return false;
     const int t3 = found.t3, t4 = found.t4, t5 = found.t5, t6 = found.t6;
     if (found.kind == SWAPPED) {

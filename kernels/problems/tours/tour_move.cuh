@@ -17,12 +17,13 @@ struct Roads {
   GA_FN int neighbour(int city, int rank) const { return neighbours[i64(city) * listed + rank]; }
 
   template <class Chain>
-  GA_FN Ring<Value> ring(const Chain& chain) const {
-    return {size, chain.state, chain.cache};
+  GA_FN auto ring(const Chain& chain) const {
+    return ring_of(size, chain);
   }
 
   // The neighbour of this rank, or one of the next two if the tour already joins it to the city.
-  GA_FN int stranger(const Ring<Value>& ring, int place, int rank) const {
+  template <class Team>
+  GA_FN int stranger(const Ring<Value, Team>& ring, int place, int rank) const {
     const int city = ring.order[place], before = ring.at(place - 1), after = ring.at(place + 1);
     int chosen = neighbour(city, rank + 2);
     GA_UNROLL for (int skip = 1; skip >= 0; --skip) {
@@ -34,12 +35,13 @@ struct Roads {
   }
 
   // Joins the cities at two places, and those just after them (`back` = 0) or just before (1).
-  GA_FN Reversals<Cost, 1> two_opt(const Ring<Value>& ring, int one, int other, int back) const {
+  template <class Team>
+  GA_FN Reversals<Cost, 1> two_opt(const Ring<Value, Team>& ring, int one, int other, int back) const {
     const int a = ring.order[one], b = ring.order[other];
     const int past_a = ring.at(one + 1 - 2 * back), past_b = ring.at(other + 1 - 2 * back);
     const Cost added = distance(a, b) + distance(past_a, past_b);
     const Arc arc{ring.wrap(one + 1 - back), ring.wrap(other - one)};
-    return {added - (distance(a, past_a) + distance(b, past_b)), size, 1, {ring.shorter(arc)}};
+    return {added - (distance(a, past_a) + distance(b, past_b)), size, 1, {{ring.shorter(arc)}}};
   }
 };
 

@@ -9,6 +9,7 @@ namespace ga {
 template <class Distances>
 struct Tsp : ProblemBase {
   using Cost = typename Distances::Cost;
+  static constexpr bool SPLITS_APPLY = true;
   int size;
   Distances distance;
   f64 longest;
@@ -29,8 +30,8 @@ struct Tsp : ProblemBase {
     return cost;
   }
 
-  template <class Chain, int MOST>
-  GA_FN Cost price(const Chain&, const Reversals<Cost, MOST>& edit, Cost cost, Cost) const {
+  template <class Chain, int MOST, class Team>
+  GA_FN Cost price(const Chain&, const Reversals<Cost, MOST, Team>& edit, Cost cost, Cost) const {
     return cost + edit.change;
   }
 
@@ -78,16 +79,24 @@ struct Tsp : ProblemBase {
     return f64(change);
   }
 
-  template <class Chain, int MOST>
-  GA_FN void apply(const Chain& chain, const Reversals<Cost, MOST>& edit) const {
-    for (int turn = 0; turn < edit.count; ++turn)
-      ring_of(size, chain.state, chain.cache).reverse(edit.arcs[turn]);
+  template <class Chain, int MOST, class Team>
+  GA_FN void apply(const Chain& chain, const Reversals<Cost, MOST, Team>& edit) const {
+    for (int turn = 0; turn < MOST && turn < edit.count; ++turn)
+      ring_of(size, chain).reverse(edit.arcs[turn]);
   }
 
   template <class Chain, class Edit>
   GA_FN void apply(const Chain& chain, const Edit& edit) const {
-    edit.each_change(chain.state, [&](int k, int city) { chain.cache[city] = k; });
-    edit.apply(chain.state);
+    using Team = typename Chain::Team;
+    if constexpr (Team::SIZE == 1 || Edit::SPARSE) {
+      if (!Team::leads()) return;
+      edit.each_change(chain.state, [&](int k, int city) { chain.cache[city] = k; });
+      edit.apply(chain.state);
+    } else {
+      apply_together<Team>(edit, chain.state);
+      Team::sync();
+      GA_SHARE(Team, k, edit.begin, edit.end) chain.cache[chain.state[k]] = k;
+    }
   }
 };
 

@@ -15,6 +15,13 @@ _PRELUDE = """
 #define __device__
 #define __global__ __attribute__((visibility("hidden")))  // libc has an `advance` too
 #define __forceinline__ inline
+#define __launch_bounds__(threads)
+#define __shared__
+#define __align__(bytes)
+extern "C" void* memcpy(void*, const void*, unsigned long);
+void __syncwarp(unsigned);
+unsigned __ballot_sync(unsigned, bool), __shfl_sync(unsigned, unsigned, int);
+int __popc(unsigned), __clz(unsigned);
 struct Dim { unsigned x; };
 static thread_local Dim blockIdx, blockDim, threadIdx;
 inline unsigned __float_as_uint(float v) { unsigned b; __builtin_memcpy(&b, &v, 4); return b; }
@@ -82,7 +89,7 @@ class _Kernel:
         codes = (ctypes.c_int * 1024)()
         self.codes = codes[: library[f"describe_{name}"](codes)]
 
-    def __call__(self, grid, block, arguments):
+    def __call__(self, grid, block, arguments, shared_mem=0):
         if not all(isinstance(part, tuple) for part in (grid, block, arguments)):
             raise TypeError("grid, block and arguments must be tuples")
         (blocks,), (threads,) = grid, block
@@ -115,7 +122,9 @@ class _Kernel:
 
 class RawModule:
     def __init__(self, *, code, options=()):
-        self._library = _compile(code, re.findall(r"^GA_ENTRY\((\w+)\)", code, re.M), options)
+        self._library = _compile(
+            code, re.findall(r"^GA_(?:STEP_)?ENTRY\((\w+)\)", code, re.M), options
+        )
 
     def get_function(self, name):
         return _Kernel(self._library, name)

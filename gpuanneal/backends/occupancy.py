@@ -1,0 +1,121 @@
+"""Fits the launch shapes to a job and a card, and ranks them by a fixed rule."""
+
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from gpuanneal.backends.layout import Layout
+from gpuanneal.backends.shapes import (
+    WARP,
+    WORD_BYTES,
+    CopyLayout,
+    LaunchShape,
+    ThreadPerChain,
+    WarpPerChain,
+)
+from gpuanneal.backends.spec import KernelSpec
+
+# The following are for each multiprocessor.
+# With a thread for each chain, this many hide the latency of memory.
+_BUSY_THREADS = 256
+# From this many chains on, a thread for each beats a warp that mostly prices ahead.
+_CHAINS_FOR_THREADS = 128
+# Up to this many warps, each runs nearly as fast as it would alone.
+_UNHINDERED_WARPS = 8
+# More than this many add little to the rate.
+_BUSY_WARPS = 24
+# Shared memory is worth using while it leaves room for a warp on each scheduler.
+_FEWEST_RESIDENT_WARPS = 4
+# Each count is a kernel to compile. Beyond 8, few are of use until the chain is cold.
+_REPLICAS = (32, 8)
+# What the driver keeps of shared memory for each block.
+_RESERVED_BYTES = 1024
+
+
+@dataclass(frozen=True)
+class Card:
+    """What limits the work that is resident on a GPU."""
+
+    multiprocessors: int
+    shared_per_block: int
+    shared_per_multiprocessor: int
+    blocks_per_multiprocessor: int
+
+    @classmethod
+    def of(cls, properties: Mapping[str, Any]) -> "Card":
+        """From `cudaGetDeviceProperties`. An old card or runtime leaves some out."""
+        per_block = properties.get("sharedMemPerBlockOptin") or properties.get(
+            "sharedMemPerBlock", 0
+        )
+        return cls(
+            properties["multiProcessorCount"],
+            per_block,
+            properties.get("sharedMemPerMultiprocessor") or per_block,
+            properties.get("maxBlocksPerMultiProcessor") or 16,
+        )
+
+    def share_of(self, count: int) -> int:
+        """What the busiest multiprocessor gets."""
+        return -(-count // self.multiprocessors)
+
+    def resident_blocks(self, shared_bytes: int) -> int:
+        if shared_bytes > self.shared_per_block:
+            return 0
+        fitting = self.shared_per_multiprocessor // (shared_bytes + _RESERVED_BYTES)
+        return max(1, min(fitting, self.blocks_per_multiprocessor))
+
+
+def shapes_for(spec: KernelSpec, chains: int, card: Card) -> list[LaunchShape]:
+    """Those that can run the job, the likely fastest first."""
+    fused = None if spec.move.in_arrays else spec.fused  # array code gets plain rows
+    interleaved = fused is not None and (fused.interleaves or fused.interleaved_lanes > 0)
+    thread = ThreadPerChain(tile=WARP if interleaved else 1)
+    if fused is None or fused.in_warps is None or not card.shared_per_block:
+        return [thread]
+    warp = _warp_shape(spec, card.share_of(chains), card)
+    prefers_warp = fused.in_warps.splits_work or card.share_of(chains) < _CHAINS_FOR_THREADS
+    return [warp, thread] if prefers_warp else [thread, warp]
+
+
+def width_of(shape: LaunchShape, card: Card) -> int:
+    """The chains that keep the card busy. More would each get fewer steps."""
+    if isinstance(shape, WarpPerChain):
+        resident = card.resident_blocks(shape.shared_bytes_per_warp())
+        return card.multiprocessors * min(_UNHINDERED_WARPS, resident)
+    return card.multiprocessors * _BUSY_THREADS
+
+
+def _warp_shape(spec: KernelSpec, warps: int, card: Card) -> WarpPerChain:
+    """For so many warps on each multiprocessor."""
+    assert spec.fused is not None and spec.fused.in_warps is not None
+    choices: tuple[int, ...] = (0,)
+    if spec.move.rewrites or not spec.fused.in_warps.reads_only:
+        choices = (1,) if spec.schedule.deforms else _REPLICAS
+    blank = WarpPerChain(copy=CopyLayout(0, 0, 0, 0), replicas=choices[-1], in_shared=False)
+    in_global = replace(blank, copy=_copy_layout(Layout(spec, 1, blank)))
+    wanted = min(warps, _BUSY_WARPS)
+    candidates = [replace(in_global, replicas=count, in_shared=True) for count in choices]
+    for least in (min(wanted, _UNHINDERED_WARPS), min(wanted, _FEWEST_RESIDENT_WARPS)):
+        for shape in candidates:
+            if card.resident_blocks(shape.shared_bytes_per_warp()) >= least:
+                return _in_blocks(shape, wanted, card)
+    return _in_blocks(in_global, wanted, card)
+
+
+def _in_blocks(shape: WarpPerChain, wanted: int, card: Card) -> WarpPerChain:
+    """A warp alone in its block frees its place at once, but only so many blocks are resident."""
+    each = shape.shared_bytes_per_warp()
+
+    def resident(warps: int) -> int:
+        return min(wanted, warps * card.resident_blocks(warps * each))
+
+    return replace(shape, warps_per_block=max((1, 2), key=resident))
+
+
+def _copy_layout(layout: Layout) -> CopyLayout:
+    rows = [layout.rows[name] for name in ("states", "caches", "proposals", "indices")]
+    unit = max(WORD_BYTES, *(dtype.itemsize for _, dtype in rows))
+    *starts, units = itertools.accumulate(-(-size * dtype.itemsize // unit) for size, dtype in rows)
+    # With an odd count, the replicas' entries for one position lie in different banks.
+    return CopyLayout(*(count * unit // WORD_BYTES for count in (*starts, units | 1)))
