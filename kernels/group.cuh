@@ -25,6 +25,21 @@ GA_FN Cost widened(Cost cost) {
   return cost;
 }
 
+// A problem may name an `Energy` that the step loop carries in place of the stored cost.
+template <class Problem, class Stored, class = void>
+struct Carried {
+  using Type = Stored;
+};
+template <class Problem, class Stored>
+struct Carried<Problem, Stored, decltype(void(sizeof(typename Problem::Energy)))> {
+  using Type = typename Problem::Energy;
+};
+
+template <class T>
+GA_FN T as_stored(T value) {
+  return value;
+}
+
 template <class Job>
 struct Group {
   using Cost = typename Job::Cost;
@@ -68,7 +83,8 @@ struct Group {
 
   GA_FN void store(const Job& job, int first, int count) {
     GA_EACH_CHAIN(lane, count)
-      each_scalar(job, lane, first + lane, [](auto& mine, auto& stored) { stored = mine; });
+      each_scalar(job, lane, first + lane,
+                  [](auto& mine, auto& stored) { stored = as_stored(mine); });
   }
 
  private:

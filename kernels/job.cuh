@@ -18,7 +18,10 @@ struct Chunk {
 template <class Chunk_, class Chains_, class Space, class Problem_, class Move_, class Schedule_,
           class Shape_, class Loop>
 struct Job {
-  using Cost = typename Chains_::Cost;
+  using Stored = typename Chains_::Cost;
+  // A schedule that works in double precision gains nothing from an energy that avoids it.
+  using Cost = Either<Schedule_::DEFORMS || sizeof(typename Schedule_::Real) == 8, Stored,
+                      typename Carried<Problem_, Stored>::Type>;
   using Problem = Problem_;
   using Move = Move_;
   using Schedule = Schedule_;
@@ -98,16 +101,16 @@ struct Job {
   }
 
   // A relaxed problem's energy says nothing of its best, so that is saved at once.
-  template <class Chain>
-  GA_FN void save_if_better(const Chain& chain, Cost& best, u32& journal_length) const {
-    const Cost cost = problem.true_cost(chain);
+  template <class Chain, class Best>
+  GA_FN void save_if_better(const Chain& chain, Best& best, u32& journal_length) const {
+    const Best cost = problem.true_cost(chain);
     if (!((cost < best) & problem.admits(chain))) return;
     best = cost;
     chains.save_best(chain, journal_length);
   }
 
   // Records that the chain's whole state was replaced. It is for one thread.
-  GA_FN void land(int chain, Cost cost) const {
+  GA_FN void land(int chain, Stored cost) const {
     chains.costs[chain] = cost;
     chains.journal_lengths[chain] = chains.full_journal();
     if constexpr (Problem::RELAXED)

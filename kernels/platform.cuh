@@ -161,6 +161,14 @@ GA_FN u64 lanes_set(const i32* flags) {
 
 #endif
 
+#ifdef __CUDA_ARCH__
+GA_FN int leading_zeros(u64 value) { return __clzll(value); }
+GA_FN u64 high_product(u64 a, u64 b) { return __umul64hi(a, b); }
+#else
+GA_FN int leading_zeros(u64 value) { return __builtin_clzll(value); }
+GA_FN u64 high_product(u64 a, u64 b) { return u64(__uint128_t(a) * b >> 64); }
+#endif
+
 // No cost is above this.
 template <class Cost>
 GA_FN Cost highest() {

@@ -31,6 +31,14 @@ class Relaxed(BuiltIn, ABC):
     def draw_starts(self, streams: Streams) -> Array:
         """A random admitted state from each stream."""
 
+    def suits_lazy_energy(self, *rates: float) -> bool:
+        """Whether a GPU can do without doubles, if the energy is whole + rate * whole.
+
+        Single precision must have the range for the fee. See kernels/problems/lazy_energy.cuh.
+        """
+        in_range = all(rate == 0 or 2.0**-60 < rate < 2.0**60 for rate in rates)
+        return self.cost_type.itemsize == 8 and in_range
+
     def check_starts(self, name: str, states: Array) -> None:
         if not (admitted := self.admits(states)).all():
             raise ValueError(f"{name} state {admitted.argmin()} is not allowed: {self.requirement}")

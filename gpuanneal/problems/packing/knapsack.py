@@ -137,7 +137,8 @@ class Knapsack(Relaxed):
         return {"weight": weight, "capacity": self.capacity}
 
     def kernel(self, move: Move, *, keeps_best: bool) -> ProblemKernel:
-        real, name = self.cost_type.type, f"Knapsack<{c_type(self.cost_type)}>"
+        lazy = self.values.dtype.kind == "i" and self.suits_lazy_energy(*self._slopes)
+        real, name = self.cost_type.type, f"Knapsack<{c_type(self.cost_type)}, {str(lazy).lower()}>"
         fields = {
             "size": np.int32(self.space.size),
             "capacity": np.int64(self._capacity),

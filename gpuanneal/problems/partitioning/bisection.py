@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gpuanneal import checks, extras, rng
+from gpuanneal import checks, costs, extras, rng
 from gpuanneal.arrays import Array
 from gpuanneal.kernel import ProblemKernel, c_type
 from gpuanneal.problems.hints import SolveHints
@@ -124,8 +124,9 @@ class Bisection(Relaxed):
         return self._unit
 
     def kernel(self, move: Move, *, keeps_best: bool) -> ProblemKernel:
-        small = self.edges.values.dtype.kind == "i" and self._total < 2**29
-        weight = np.dtype(np.int32 if small else np.float64)
+        whole = self.edges.values.dtype.kind == "i"
+        weight = costs.cost_type(self._total, whole=whole, what="the weights")
+        lazy = whole and self.suits_lazy_energy(self.imbalance)
         fields = {
             "size": np.int32(self.space.size),
             "imbalance": self.cost_type.type(self.imbalance),
@@ -133,7 +134,7 @@ class Bisection(Relaxed):
             "neighbours": self.adjacency.indices.astype(np.int32, copy=False),
             "weights": self.adjacency.data.astype(weight),
         }
-        name = f"Bisection<{c_type(weight)}, {c_type(self.cost_type)}>"
+        name = f"Bisection<{c_type(weight)}, {c_type(self.cost_type)}, {str(lazy).lower()}>"
         return ProblemKernel(
             "problems/partitioning/bisection.cuh",
             name,

@@ -9,6 +9,7 @@ import numpy as np
 from gpuanneal import extras
 from gpuanneal.arrays import Array, DType, narrowest_signed
 from gpuanneal.kernel import Kernel, c_type
+from gpuanneal.problems.tours.fixed_points import FixedPoints
 from gpuanneal.problems.tours.metrics import Metric
 
 _HEADER = "problems/tours/distances.cuh"
@@ -93,7 +94,8 @@ class PointDistances(Distances):
         return functools.lru_cache(2**18)(lambda start, end: self.between(start, end).item())
 
     def __getstate__(self) -> dict[str, object]:
-        return {name: value for name, value in vars(self).items() if name != "_remembered"}
+        derived = "_remembered", "_fixed"
+        return {name: value for name, value in vars(self).items() if name not in derived}
 
     def nearest(self, count: int) -> Array:
         from scipy.spatial import KDTree
@@ -114,4 +116,10 @@ class PointDistances(Distances):
         metric = self._metric
         types = f"{c_type(cost_type)}, {self.points.shape[1]}, {metric.norm}, {metric.rounding}"
         fields = {"points": self.points, "radius": np.float64(metric.radius)}
-        return Kernel(_HEADER, f"PointDistances<{types}>", fields)
+        if self._fixed is None:
+            return Kernel(_HEADER, f"PointDistances<{types}>", fields)
+        return self._fixed.kernel(types, fields)
+
+    @functools.cached_property
+    def _fixed(self) -> FixedPoints | None:
+        return FixedPoints.of(self.points, self._metric)

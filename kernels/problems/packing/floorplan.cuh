@@ -3,6 +3,7 @@
 #include "problems/deforming.cuh"
 #include "problems/packing/skyline.cuh"
 #include "problems/problem.cuh"
+#include "soft_double.cuh"
 
 namespace ga {
 
@@ -26,7 +27,10 @@ struct Floorplan : ProblemBase {
 
   GA_FN i64 judged(i64 width, i64 height) const {
     if (width > most_width || height > most_height) return penalty + most_width * height;
-    if constexpr (LIMITS_ASPECT) {
+    if constexpr (LIMITS_ASPECT && ON_DEVICE && IS_INTEGER<Cost>) {
+      const SoftDouble longer(greater(width, height)), shorter(lesser(width, height)), most(aspect);
+      if (longer > most * shorter) return penalty + (longer * longer / most).truncated();
+    } else if constexpr (LIMITS_ASPECT) {
       const f64 longer = f64(greater(width, height)), shorter = f64(lesser(width, height));
       if (longer > aspect * shorter) return penalty + i64(longer * longer / aspect);
     }

@@ -2,17 +2,21 @@
 // The cache holds the load's value and weight, in whole units.
 #pragma once
 #include "problems/deforming.cuh"
+#include "problems/lazy_energy.cuh"
 #include "problems/problem.cuh"
 
 namespace ga {
 
-template <class Cost>
+template <class Real, bool SUITS_LAZY>
 struct Knapsack : ProblemBase {
+  static constexpr bool LAZY = SUITS_LAZY && ON_DEVICE;  // the fineness is then 1
+  using Energy = Either<LAZY, LazyEnergy, Real>;
+  using Cost = Energy;
   static constexpr bool RELAXED = true;
   enum { VALUE, WEIGHT };
   int size;
   i64 capacity;
-  Cost fineness, slope_over, slope_under;
+  Real fineness, slope_over, slope_under;
   const i64* values;
   const i64* weights;
   const f32* depths;
@@ -22,8 +26,13 @@ struct Knapsack : ProblemBase {
   };
 
   GA_FN Cost energy(Load load) const {
-    const Cost excess = Cost(load.weight - capacity);
-    return (excess * (excess > 0 ? slope_over : slope_under) - Cost(load.value)) / fineness;
+    if constexpr (LAZY) {
+      const i64 excess = load.weight - capacity;
+      return {-load.value, excess > 0 ? slope_over : slope_under, excess};
+    } else {
+      const Real excess = Real(load.weight - capacity);
+      return (excess * (excess > 0 ? slope_over : slope_under) - Real(load.value)) / fineness;
+    }
   }
 
   template <class Chain, class Edit>
@@ -81,7 +90,10 @@ struct Knapsack : ProblemBase {
 
   template <class Chain>
   GA_FN Cost true_cost(const Chain& chain) const {
-    return Cost(-chain.cache[VALUE]) / fineness;
+    if constexpr (LAZY)
+      return {-chain.cache[VALUE], 0, 0};
+    else
+      return Real(-chain.cache[VALUE]) / fineness;
   }
 };
 

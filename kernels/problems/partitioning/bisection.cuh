@@ -1,20 +1,29 @@
 // The cut plus a penalty on imbalance. The cache holds what each vertex's flip would add to the
 // cut, then the cut, then how many more vertices are on side 1 than on side 0.
 #pragma once
+#include "problems/lazy_energy.cuh"
 #include "problems/problem.cuh"
 
 namespace ga {
 
-template <class Weight, class Cost>
+template <class Weight, class Real, bool SUITS_LAZY>
 struct Bisection : ProblemBase {
+  static constexpr bool LAZY = SUITS_LAZY && ON_DEVICE;
+  using Energy = Either<LAZY, LazyEnergy, Real>;
+  using Cost = Energy;
   static constexpr bool RELAXED = true;
   int size;
-  Cost imbalance;
+  Real imbalance;
   const i64* starts;
   const i32* neighbours;
   const Weight* weights;
 
-  GA_FN Cost energy(Weight cut, Weight lead) const { return cut + imbalance * (Cost(lead) * lead); }
+  GA_FN Cost energy(Weight cut, Weight lead) const {
+    if constexpr (LAZY)
+      return {cut, imbalance, i64(lead) * lead};
+    else
+      return cut + imbalance * (Real(lead) * lead);
+  }
 
   template <class Chain>
   GA_FN Cost prepare(const Chain& chain) const {
@@ -82,7 +91,10 @@ struct Bisection : ProblemBase {
 
   template <class Chain>
   GA_FN Cost true_cost(const Chain& chain) const {
-    return chain.cache[size];
+    if constexpr (LAZY)
+      return {chain.cache[size], 0, 0};
+    else
+      return chain.cache[size];
   }
 };
 

@@ -1,4 +1,5 @@
 #pragma once
+#include "soft_double.cuh"
 #include "space_moves/bit_flip.cuh"
 #include "space_moves/control.cuh"
 
@@ -18,14 +19,24 @@ struct ControlledFlip : Move<ControlledFlip> {
     draws[1] = bits_of(exponential(stream.next()));
   }
 
+  // A whole gain is over a limit just if it is over the limit's whole part.
+  template <class Gain>
+  GA_FN auto limit_for(Gain, f32 rank) const {
+    if constexpr (ON_DEVICE && IS_INTEGER<Gain>)
+      return Gain(lesser<i64>((SoftDouble(unit) * SoftDouble(rank)).truncated(), highest<Gain>()));
+    else
+      return unit * rank;
+  }
+
   template <class Chain>
   GA_FN Change<i8> edit(const Chain& chain, Column<u32> draws) const {
-    const f64 limit = unit * (chain.scales[0] * float_of(draws[1]));
+    auto limit = limit_for(chain.cache[0], chain.scales[0] * float_of(draws[1]));
+    using Size = decltype(limit);
     int chosen = draws[0];
-    f64 least = magnitude(chain.cache[chosen]);
+    Size least = magnitude(chain.cache[chosen]);
     for (int tried = 1, vertex = chosen; tried < window && least > limit; ++tried) {
       vertex = vertex + 1 < space.size ? vertex + 1 : 0;
-      const f64 gain = magnitude(chain.cache[vertex]);
+      const Size gain = magnitude(chain.cache[vertex]);
       chosen = gain < least ? vertex : chosen;
       least = lesser(gain, least);
     }
