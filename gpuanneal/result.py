@@ -12,7 +12,7 @@ from gpuanneal.run_record import RunRecord
 from gpuanneal.stop_reason import StopReason
 from gpuanneal.storage import results
 
-NO_STEP_WARNING = "time_limit ran out during set-up, so no step was taken. Give it more time"
+LATE_START_WARNING = "time_limit ran out during set-up, so few steps were taken. Give it more time"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,8 +50,8 @@ def result_of(plan: Plan, outcome: Outcome, monitor: Monitor, backend: str, seed
         _final_states=outcome.final_states,
         _independent=plan.independent and whole_run,
     )
-    if result.stop_reason is StopReason.TIME_LIMIT and not evaluations:
-        warnings.warn(NO_STEP_WARNING, stacklevel=3)
+    if result.stop_reason is StopReason.TIME_LIMIT and monitor.began_late:
+        warnings.warn(LATE_START_WARNING, stacklevel=3)
     if complaint := plan.problem.complaint(result.best_state, result.best_cost):
         warnings.warn(complaint, stacklevel=3)
     return result

@@ -104,10 +104,10 @@ def test_a_large_problem_gets_only_the_chains_that_it_has_time_to_set_up(native)
 
 
 @pytest.mark.parametrize("function", [ga.anneal, ga.solve])
-def test_a_time_limit_that_allows_no_step_gives_a_warning(function):
-    with pytest.warns(UserWarning, match="no step was taken"):
+def test_a_time_limit_that_set_up_uses_still_allows_steps_and_warns(function):
+    with pytest.warns(UserWarning, match="few steps were taken"):
         result = function(JOBS, time_limit=1e-9)
-    assert (result.stop_reason, result.evaluations) == ("time_limit", 0)
+    assert result.stop_reason == "time_limit" and result.evaluations > 0
     assert result.best_cost == JOBS.cost(result.best_state)
 
 

@@ -12,13 +12,13 @@ from numpy.typing import ArrayLike
 
 from gpuanneal import checks
 from gpuanneal.api.arguments import checked_initial, checked_move, checked_problem
-from gpuanneal.backends.spec import trial_spec
+from gpuanneal.backends import KernelSpec, Work
 from gpuanneal.cooperation import Cooperation
 from gpuanneal.engine import loop
 from gpuanneal.engine.budget import Budget
 from gpuanneal.engine.estimator import TemperatureEstimator
 from gpuanneal.engine.monitor import Monitor
-from gpuanneal.engine.plan import MOST_CHAINS, Plan
+from gpuanneal.engine.plan import LONG_RUN, MOST_CHAINS, Plan
 from gpuanneal.engine.progress import Progress
 from gpuanneal.engine.snapshot import Outcome
 from gpuanneal.engine.stop_rules import checked_rules
@@ -27,7 +27,7 @@ from gpuanneal.parallel.pool import WorkerPool
 from gpuanneal.problems import Problem
 from gpuanneal.restarts import Restarts
 from gpuanneal.result import Result, result_of
-from gpuanneal.schedules import ModifiedLam, Schedule
+from gpuanneal.schedules import ExponentialMultiplicative, ModifiedLam, Schedule
 from gpuanneal.schedules.base import Estimate
 from gpuanneal.schedules.stages import Stages, sampled
 from gpuanneal.space_moves import Move
@@ -118,8 +118,17 @@ def anneal(
     call |= {"target": target, "patience": patience, "island": island}
     stored = Checkpoint(checkpoint, checkpoint_interval, problem, seed, call)
 
-    with open_hardware(trial_spec(problem, move), backend, threads, devices, client) as hardware:
-        monitor.clock.leave_out_setup_of(hardware)
+    likely = given or (ExponentialMultiplicative() if cooperation else ModifiedLam())
+    is_independent = cooperation is None and not (restarts and restarts.reanneal)
+    work = Work(
+        KernelSpec(problem, move, likely, is_long=steps >= LONG_RUN),
+        chains,
+        steps,
+        monitor.budget.seconds,
+        together=1 if is_independent or client is not None else min(chains, island or chains),
+        initial=initial,
+    )
+    with open_hardware(work, backend, threads, devices, client) as hardware:
         saved = stored.attach(monitor, hardware)
         estimator = TemperatureEstimator(problem, move, stored.seed, hardware, monitor)
         estimate = functools.cache(estimator.temperature_range)

@@ -15,7 +15,7 @@ from gpuanneal.api.incumbent import Incumbent
 from gpuanneal.api.polish import polished
 from gpuanneal.api.solve import solve
 from gpuanneal.errors import BackendUnavailableError
-from gpuanneal.result import NO_STEP_WARNING
+from gpuanneal.result import LATE_START_WARNING
 from gpuanneal.stop_reason import StopReason
 from gpuanneal.user import Compiled
 
@@ -92,8 +92,8 @@ def minimize(
         if polishes:
             spend = int(spend * (1 - _RESERVE))
         chains = int(min(_MOST_CHAINS, max(1, spend // (_DEPTH * space.size))))
-        with warnings.catch_warnings():  # a last round may have no time for a step
-            warnings.filterwarnings("ignore", NO_STEP_WARNING)
+        with warnings.catch_warnings():  # a last round may have next to no time
+            warnings.filterwarnings("ignore", LATE_START_WARNING)
             result = solve(
                 problem,
                 steps=max(1, spend // chains),

@@ -1,5 +1,6 @@
 """`solve`: the best answer in the time given."""
 
+import contextlib
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -9,21 +10,30 @@ from numpy.typing import ArrayLike
 
 from gpuanneal import checks
 from gpuanneal.api.arguments import checked_initial, checked_move, checked_problem
-from gpuanneal.backends.spec import trial_spec
+from gpuanneal.backends import Hardware, KernelSpec, Work
+from gpuanneal.engine import loop
 from gpuanneal.engine.budget import Budget
+from gpuanneal.engine.marks import Mark
 from gpuanneal.engine.monitor import Monitor
-from gpuanneal.engine.plan import MOST_CHAINS
+from gpuanneal.engine.plan import MOST_CHAINS, Plan
 from gpuanneal.engine.progress import Progress
 from gpuanneal.engine.stop_rules import checked_rules
-from gpuanneal.parallel.placement import open_hardware
+from gpuanneal.errors import WorkersLostError
+from gpuanneal.parallel.placement import open_chains, open_hardware
 from gpuanneal.problems import Problem
 from gpuanneal.result import Result, result_of
+from gpuanneal.schedules import ExponentialMultiplicative, Stages
 from gpuanneal.solving.request import SolveRequest
+from gpuanneal.solving.round import Finished
 from gpuanneal.solving.search import Search
+from gpuanneal.solving.sizing import CHAINS_FOR_STEPS
 from gpuanneal.space_moves import Move
+from gpuanneal.stop_reason import StopReason
 from gpuanneal.storage.checkpoint import Checkpoint
 
 DEFAULT_SECONDS = 5.0
+# More steps than a quench has time for.
+_ENDLESS = 2**30
 
 
 def solve(
@@ -104,13 +114,41 @@ def solve(
         # A move of the user's choice may keep chains to a part of the space.
         may_enumerate=move is None,
     )
-    trial = trial_spec(problem, request.hints.move)
-    with open_hardware(trial, backend, threads, devices, client) as hardware:
-        monitor.clock.leave_out_setup_of(hardware)
+    with open_hardware(_work_of(request, budget), backend, threads, devices, client) as hardware:
         saved = stored.attach(monitor, hardware)
         with monitor.watching(progress):
             search = Search(request, hardware, monitor)
             if saved is not None:
                 search.resume(saved, stored)
             best = search.run()
+            if monitor.reason is StopReason.TIME_LIMIT and not monitor.tally.evaluations:
+                with contextlib.suppress(WorkersLostError):
+                    best = _quenched(best.plan, hardware, monitor)
     return result_of(best.plan, best.outcome, monitor, hardware.name, stored.seed)
+
+
+def _quenched(plan: Plan, hardware: Hardware, monitor: Monitor) -> Finished:
+    """Where set-up left no round time to cool, a moment at the last temperature does most good."""
+    assert isinstance(plan.schedule, Stages)
+    coldest = plan.schedule.levels[-1:]
+
+    def lasting(steps: int) -> Plan:
+        return replace(plan, steps=steps, schedule=Stages(coldest, [steps]))
+
+    monitor.began_late = True
+    chains = open_chains(lasting(_ENDLESS), hardware, monitor)
+    loop.run(chains, [Mark(_ENDLESS)], monitor, after_stop=True)
+    return Finished(lasting(chains.step), chains.outcome())
+
+
+def _work_of(request: SolveRequest, budget: Budget) -> Work:
+    chains = request.chains or (None if budget.by_clock else CHAINS_FOR_STEPS)
+    return Work(
+        KernelSpec(request.problem, request.hints.move, ExponentialMultiplicative(), is_long=True),
+        chains,
+        budget.steps,
+        budget.seconds,
+        depth=request.hints.depth,
+        together=min(chains, request.island or chains) if chains else 1,
+        initial=request.initial,
+    )

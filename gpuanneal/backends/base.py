@@ -65,8 +65,6 @@ class Hardware(ABC):
 
     # The backend's.
     name: str
-    # Time spent loading CuPy and compiling, which no time limit counts.
-    setup_seconds = 0.0
 
     @abstractmethod
     def width(self, spec: KernelSpec) -> int:
@@ -88,6 +86,8 @@ class Hardware(ABC):
 class Backend(Hardware):
     # NumPy or CuPy.
     xp: Any = np
+    # Whether a few states of each chunk go through the user's array code on the host too.
+    checks_indices = False
 
     @abstractmethod
     def describe(self) -> str: ...
@@ -98,6 +98,10 @@ class Backend(Hardware):
     def current(self) -> contextlib.AbstractContextManager[Any]:
         """Makes its device the one that this thread uses."""
         return contextlib.nullcontext()
+
+    def user_array(self, array: Array) -> DeviceArray:
+        """An array of `data`, as a user's array code gets it here."""
+        return array
 
     def to_host(self, array: DeviceArray) -> Array:
         return np.array(array)

@@ -1,6 +1,5 @@
 """What `native` and `cuda` share: a backend that compiles the kernels and launches them."""
 
-import time
 from abc import abstractmethod
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -20,12 +19,6 @@ class CompiledBackend(Backend):
     def layout(self, spec: KernelSpec, chains: int) -> Layout:
         return Layout(spec, chains, self.shape(spec, chains))
 
-    def timed_load(self, program: Program) -> Launch:
-        began = time.perf_counter()
-        launch = self.load(program)
-        self.setup_seconds += time.perf_counter() - began
-        return launch
-
     @abstractmethod
     def shape(self, spec: KernelSpec, chains: int) -> LaunchShape:
         """How this backend's threads will share these chains."""
@@ -39,6 +32,10 @@ class CompiledBackend(Backend):
     @abstractmethod
     def to_device(self, array: Array) -> DeviceArray:
         """A flat array that kernels can read."""
+
+    def constant(self, array: Array) -> DeviceArray:
+        """As `to_device`, for data that no kernel writes to, and that batches can share."""
+        return self.to_device(array)
 
     @abstractmethod
     def argument(self, value: Any) -> Any:

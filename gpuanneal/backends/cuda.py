@@ -1,32 +1,30 @@
 """The `cuda` backend: the kernels on a GPU through CuPy."""
 
 import functools
-import importlib
-import warnings
 from typing import Any
 
 import numpy as np
 
 from gpuanneal.arrays import Array, DeviceArray, DType
-from gpuanneal.backends import linking, occupancy
+from gpuanneal.backends import driver, linking, occupancy
+from gpuanneal.backends.base import Batch
 from gpuanneal.backends.batches import KernelBackend
 from gpuanneal.backends.compiled import Launch
 from gpuanneal.backends.program import Program
 from gpuanneal.backends.shapes import WARP, LaunchShape, shape_from_environment
 from gpuanneal.backends.spec import KernelSpec
+from gpuanneal.backends.uploads import Uploads
 from gpuanneal.errors import BackendUnavailableError
 from gpuanneal.problems import Problem
 from gpuanneal.problems.array_cost import checked_prices
-from gpuanneal.rng import Streams
+from gpuanneal.toolchain import stopwatch
 
 # No contraction: every operation rounds as it does in NumPy.
 OPTIONS = ("--std=c++17", "--fmad=false")
 # A kernel has to ask for more shared memory than this.
 _USUAL_SHARED_BYTES = 48 * 1024
-# The rest is left for the problem's data, CuPy's temporaries and other programs.
+# Of what the problem's data leaves. The rest is for CuPy's temporaries and other programs.
 _SHARE_OF_FREE_MEMORY = 0.7
-# Enough for each part of a mixture to show whether it runs.
-_TRIAL_STEPS = 32
 
 
 class CudaBackend(KernelBackend):
@@ -35,24 +33,41 @@ class CudaBackend(KernelBackend):
     def __init__(self, device: int | None = None) -> None:
         # The name of the launch shape to use wherever it can run the job.
         self.chosen_shape = shape_from_environment()
-        try:
-            self.xp = importlib.import_module("cupy")
-        except ImportError as error:
-            detail = "is not installed" if error.name == "cupy" else f"fails to import ({error})"
-            raise BackendUnavailableError(
-                f"the cuda backend needs CuPy, which {detail}. Install it for your driver: "
-                'pip install "cupy-cuda12x[ctk]" or pip install "cupy-cuda13x[ctk]"'
-            ) from None
+        self.xp = driver.load_cupy()
+        driver.count_cards(self.xp)
         runtime = self.xp.cuda.runtime
         try:
-            if runtime.getDeviceCount() == 0:
-                raise RuntimeError("no device")
             self._device = runtime.getDevice() if device is None else device
             self._properties = runtime.getDeviceProperties(self._device)
+            with self.current():
+                runtime.memGetInfo()  # the first call that needs a context
         except RuntimeError as error:
             raise BackendUnavailableError(
-                f"the cuda backend found no usable NVIDIA GPU or driver ({error})"
+                "the GPU cannot be used, perhaps because another process holds it or has filled "
+                f"its memory ({driver.in_brief(error)})"
             ) from None
+        self._uploads, self._is_checked = Uploads(self.xp), False
+
+    def check(self) -> None:
+        """Raises unless CuPy can compile for this card, and run what it compiled."""
+        if self._is_checked:
+            return
+        try:
+            with stopwatch.setting_up(), self.current():
+                self.xp.arange(1).get()
+        except MemoryError:
+            raise BackendUnavailableError("the GPU has no free memory") from None
+        except Exception as error:  # NVRTC, its loader and the driver share no class
+            raise BackendUnavailableError(
+                f"CuPy cannot compile for the GPU ({self.describe()}): {driver.in_brief(error)}. "
+                "It needs NVRTC and the CUDA headers, in a version that suits the driver and the "
+                f"card; CUDA 13 needs sm_75 or later. To get them: {driver.INSTALL}"
+            ) from None
+        self._is_checked = True
+
+    def batch(self, spec: KernelSpec, chains: int) -> Batch:
+        self.check()
+        return super().batch(spec, chains)
 
     def current(self) -> Any:
         return self.xp.cuda.Device(self._device)
@@ -68,33 +83,12 @@ class CudaBackend(KernelBackend):
             f"{card['totalGlobalMem'] / 2**30:.1f} GiB, CuPy {self.xp.__version__}"
         )
 
-    def suits(self, spec: KernelSpec) -> bool:
-        """Whether the user's own code runs here. Another backend reports any other fault."""
-        problem = spec.problem
-        if not spec.runs_user_code:
-            return True
-        if problem.compiled_cost and problem.array_cost:
-            return False  # it would be priced on the host
-        streams = Streams.seeded(0, range(2))
-        try:
-            if problem.array_cost:
-                problem.array_cost.bound_to(self.xp)(self.xp.asarray(problem.space.draw(streams)))
-            if problem.compiled_cost or spec.move.rewrites:
-                batch = self.batch(spec, 2)
-                batch.start(streams, spec.schedule.initial_memory(range(2), _TRIAL_STEPS), None)
-                batch.advance(0, spec.schedule.table(0, _TRIAL_STEPS, _TRIAL_STEPS))
-        except BackendUnavailableError as error:
-            warnings.warn(f"running on the CPU: {error}", stacklevel=5)
-            return False
-        except Exception:
-            return False
-        return True
-
     def host_bytes(self, spec: KernelSpec, chains: int) -> int:
         return chains * (64 + 4 * spec.problem.space.size * spec.problem.space.storage.itemsize)
 
     def capacity(self, spec: KernelSpec) -> int:
         free = self.xp.cuda.runtime.memGetInfo()[0] + self.xp.get_default_memory_pool().free_bytes()
+        free = max(0, free - self._uploads.bytes_to_come(*spec.data()))
         fit = int(_SHARE_OF_FREE_MEMORY * free) // self.layout(spec, WARP).bytes_per_chain()
         return fit // WARP * WARP
 
@@ -136,6 +130,12 @@ class CudaBackend(KernelBackend):
             return self.zeros(0, array.dtype)
         return self.xp.asarray(np.ascontiguousarray(array).ravel())
 
+    def constant(self, array: Array) -> DeviceArray:
+        return self._uploads.constant(array) if array.size else self.to_device(array)
+
+    def user_array(self, array: Array) -> DeviceArray:
+        return self._uploads.own(array)
+
     def to_host(self, array: DeviceArray) -> Array:
         return np.asarray(array.get())
 
@@ -143,7 +143,8 @@ class CudaBackend(KernelBackend):
         if problem.array_cost is None:
             return super().price(problem, states)
         # The user's function may take nothing but CuPy arrays.
-        prices = problem.array_cost.bound_to(self.xp)(self.xp.asarray(states))
+        self.check()
+        prices = problem.array_cost.bound_to(self.xp, self.user_array)(self.xp.asarray(states))
         return checked_prices(self.to_host(prices), states)
 
     def argument(self, value: Any) -> Any:

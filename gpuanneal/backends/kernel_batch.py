@@ -8,6 +8,7 @@ import numpy as np
 
 from gpuanneal import costs
 from gpuanneal.arrays import Array, DeviceArray, DType, brief
+from gpuanneal.backends import array_checks
 from gpuanneal.backends.base import Batch
 from gpuanneal.backends.compiled import CompiledBackend
 from gpuanneal.backends.program import Program, parameters_of
@@ -16,11 +17,16 @@ from gpuanneal.kernel import Kernel, c_type
 from gpuanneal.problems.array_cost import refuse_price
 from gpuanneal.rng import Streams
 from gpuanneal.schedules import Schedule
+from gpuanneal.toolchain import stopwatch
 
 UPKEEP = ("draw_states", "price_states", "save_best_states", "copy_chains")
 _U32 = np.dtype(np.uint32)
 # A fault's code in kernels/space_moves/custom.cuh.
 _RAISED = 2
+# The members of a job whose host arrays no kernel writes to.
+_DATA = "space.", "problem.", "move."
+# How many states the host checks for indices out of range: after a chunk, and of the best.
+_CHECKED_STATES, _CHECKED_BEST_STATES = 8, 64
 
 
 class KernelBatch(Batch):
@@ -41,6 +47,7 @@ class KernelBatch(Batch):
         self._held: dict[str, Any] = {}
         self._cache_drifts = spec.fused is not None and spec.fused.cache_drifts
         self._schedule, self._started = spec.schedule, False
+        self._checks = 0
 
     @abstractmethod
     def _price_states(self) -> None: ...
@@ -79,11 +86,13 @@ class KernelBatch(Batch):
             stages,
             tuple(dict.fromkeys(part.generated for part in job.parts() if part.generated)),
         )
-        self._launcher = backend.timed_load(self.program)
+        with stopwatch.setting_up():
+            self._launcher = backend.load(self.program)
         self._slots = {p.path: slot for slot, p in enumerate(self.program.parameters)}
         self._arguments: list[Any] = [None] * len(self._slots)
         for path, value in job.leaves():
-            self._set(path, value)
+            is_data = isinstance(value, np.ndarray) and path.startswith(_DATA)
+            self._set(path, backend.constant(value) if is_data else value)
 
     def _chains_kernel(self, cost_type: DType) -> Kernel:
         rows, workspace = self._layout.rows, self._layout.shape.workspace_words(self._chains)
@@ -164,7 +173,11 @@ class KernelBatch(Batch):
     def states(self, chain: int | None = None, *, best: bool = False) -> Array:
         if best:
             self._launch_upkeep("save_best_states")
-        return self._read_rows("best_states" if best else "states", chain)
+        rows = self._read_rows("best_states" if best else "states", chain)
+        if best and self._backend.checks_indices:
+            ranks = self._backend.to_host(self.best_costs).argsort() if chain is None else [0]
+            array_checks.on_host(self._spec, np.atleast_2d(rows)[ranks[:_CHECKED_BEST_STATES]])
+        return rows
 
     def snapshot(self) -> dict[str, Array]:
         to_host = self._backend.to_host
@@ -216,7 +229,8 @@ class KernelBatch(Batch):
         if (move := self._spec.move.part_at(step)).in_arrays:
             xp, held = self._backend.xp, self._plain_rows("proposals")
             states = self._plain_rows("states").astype(self._spec.problem.space.dtype)
-            proposals = move.rewritten(xp, states, self._streams.reshape(4, self._chains))
+            streams = self._streams.reshape(4, self._chains)
+            proposals = move.rewritten(xp, states, streams, self._backend.user_array)
             held[:] = xp.where(self._plain_rows("indices")[:, -1:] != 0, held, proposals)
 
     def _refuse_faults(self) -> None:
@@ -238,6 +252,10 @@ class KernelBatch(Batch):
                 if problem.array_cost is None and problem.compiled_cost:
                     problem.compiled_cost.refuse(self.states(int(chain)))
                 refuse_price(current[chain], self.states(int(chain)))
+        if self._backend.checks_indices:
+            first, self._checks = self._checks * _CHECKED_STATES % self._chains, self._checks + 1
+            rows = self._plain_rows("states")[first : first + _CHECKED_STATES]
+            array_checks.on_host(self._spec, self._backend.to_host(rows), self._checks)
 
 
 _CHUNK = Kernel(

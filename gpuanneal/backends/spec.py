@@ -2,11 +2,16 @@
 
 import functools
 from dataclasses import dataclass
+from typing import Any
 
-from gpuanneal.kernel import ProblemKernel
+import numpy as np
+
+from gpuanneal.arrays import Array
+from gpuanneal.kernel import Kernel, ProblemKernel
 from gpuanneal.problems import Problem
 from gpuanneal.schedules import Constant, Schedule
-from gpuanneal.space_moves import Move
+from gpuanneal.space_moves import Custom, Mixture, Move
+from gpuanneal.user import Compiled
 
 # From this many plain steps on, a step is so long that chains gain nothing by sharing SIMD lanes.
 _SERIAL_EFFORT = 64
@@ -35,12 +40,54 @@ class KernelSpec:
     def runs_user_code(self) -> bool:
         return self.move.rewrites or not self.problem.built_in
 
+    @property
+    def has_array_code(self) -> bool:
+        return self.move.in_arrays or self.problem.array_cost is not None
+
+    @property
+    def calls_the_host(self) -> bool:
+        """Whether each step runs compiled code on the host, whatever the backend."""
+        if self.problem.compiled_cost and self.problem.array_cost:
+            return True
+        return any(m.in_arrays and isinstance(m.function, Compiled) for m in self.own_moves)
+
+    @property
+    def own_moves(self) -> list[Custom]:
+        parts = self.move.weights if isinstance(self.move, Mixture) else [self.move]
+        return [part for part in parts if isinstance(part, Custom)]
+
+    def user_functions(self) -> list[Any]:
+        problem, functions = self.problem, [move.function for move in self.own_moves]
+        if problem.compiled_cost:
+            return [*functions, *problem.compiled_cost.functions.values()]
+        return [*functions, problem.array_cost.code.function] if problem.array_cost else functions
+
+    def kernels(self) -> list[Kernel]:
+        """Those of the space, the move and the problem, which hold the data."""
+        problem, value = self.problem, self.problem.space.dtype
+        if self.fused is None:
+            return [problem.space.kernel(), self.move.kernel(problem, value)]
+        value = problem.space.storage if self.fused.value_type is None else self.fused.value_type
+        return [problem.space.kernel(), self.move.kernel(problem, value), self.fused]
+
+    def data(self) -> tuple[list[Array], list[Array]]:
+        """The arrays that kernels read, and those that array code gets."""
+        read = [value for kernel in self.kernels() for _, value in kernel.leaves()]
+        given = [value for move in self.own_moves if move.in_arrays for value in move.data.values()]
+        if self.problem.array_cost:
+            given += self.problem.array_cost.code.data.values()
+        return _arrays_in(read), _arrays_in(given)
+
     @functools.cached_property
     def fused(self) -> ProblemKernel | None:
         """The problem's kernel, unless its cost is array code."""
         return self.problem.kernel(self.move, keeps_best=self.keeps_best)
 
 
+def _arrays_in(values: list[Any]) -> list[Array]:
+    return [value for value in values if isinstance(value, np.ndarray)]
+
+
 def trial_spec(problem: Problem, move: Move) -> KernelSpec:
-    """What a backend is chosen for. The real schedule may need the backend to be completed."""
+    """For work in which the schedule plays no part."""
     return KernelSpec(problem, move, Constant(1))

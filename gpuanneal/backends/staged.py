@@ -17,7 +17,7 @@ class StagedBatch(KernelBatch):
         super().__init__(backend, spec, chains)
         space, array_cost = spec.problem.space, spec.problem.array_cost
         assert array_cost is not None
-        self._price = array_cost.bound_to(backend.xp)
+        self._price = array_cost.bound_to(backend.xp, backend.user_array)
         proposals = backend.zeros(chains * space.size, space.dtype)
         self._proposals = proposals[: chains * space.size].reshape(chains, space.size)
         self._states = self._plain_rows("states")

@@ -8,17 +8,25 @@ from typing import Any
 import numpy as np
 
 from gpuanneal.arrays import Array
-from gpuanneal.backends import Backend
+from gpuanneal.backends import Backend, Work
 from gpuanneal.dimod import bit_sliced
 from gpuanneal.engine import loop
+from gpuanneal.engine.budget import Budget
 from gpuanneal.engine.local_chains import LocalChains
 from gpuanneal.engine.marks import Mark
 from gpuanneal.engine.monitor import Monitor
 from gpuanneal.engine.plan import Plan
+from gpuanneal.parallel.shard_task import turn_size
 from gpuanneal.spaces import Bits
 
 # Where no stop can come between two batches, each holds about this many values.
 _BATCH_VALUES = 2**22
+
+
+def work_of(plan: Plan, sweep: bit_sliced.BitSlicedSweep | None, budget: Budget) -> Work:
+    """Of `take_packed_reads` if there is a sweep, and otherwise of `take_reads`."""
+    plan = plan if sweep is None else _packed(plan, sweep)
+    return Work(plan.spec, plan.chains, plan.steps, budget.seconds, initial=plan.initial)
 
 
 def take_reads(
@@ -28,7 +36,7 @@ def take_reads(
     size = width = backend.width(plan.spec)
     if interrupt is None and monitor.budget.seconds == math.inf:
         size *= max(1, _BATCH_VALUES // max(1, width * plan.problem.space.size))
-    size = min(size, backend.capacity(plan.spec) or size)
+    size = min(size, turn_size(plan, backend))
     states: list[Array] = []
     costs: list[Array] = []
     for first in range(0, plan.chains, size):
@@ -43,6 +51,7 @@ def take_reads(
             states.append(batch_states[kept])
             costs.append(batch_costs[kept])
             whole &= last is None
+        del chains  # the next batch needs its memory
         if not whole or monitor.reason or monitor.seconds_left() <= 0:
             break
     return np.concatenate(states), np.concatenate(costs)
@@ -52,11 +61,14 @@ def take_packed_reads(
     plan: Plan, sweep: bit_sliced.BitSlicedSweep, backend: Backend, monitor: Monitor
 ) -> tuple[Array, Array]:
     """The same, 32 reads to a chain."""
-    problem, chains = plan.problem, -(-plan.chains // bit_sliced.READS_PER_WORD)
+    problem = plan.problem
     assert isinstance(problem.space, Bits)
-    packed = bit_sliced.PackedReads(problem.space.size)
-    words, _ = take_reads(
-        replace(plan, problem=packed, move=sweep, chains=chains), backend, monitor, None
-    )
+    words, _ = take_reads(_packed(plan, sweep), backend, monitor, None)
     states = bit_sliced.unpacked(words, problem.space.off)[: plan.chains]
     return states, problem.price_in_blocks(states)
+
+
+def _packed(plan: Plan, sweep: bit_sliced.BitSlicedSweep) -> Plan:
+    packed = bit_sliced.PackedReads(plan.problem.space.size)
+    chains = -(-plan.chains // bit_sliced.READS_PER_WORD)
+    return replace(plan, problem=packed, move=sweep, chains=chains)

@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 
 from gpuanneal import backends, checks
-from gpuanneal.backends.spec import trial_spec
 from gpuanneal.dimod import betas, bit_sliced
 from gpuanneal.dimod.models import as_problem, dimod, start_states
-from gpuanneal.dimod.reads import take_packed_reads, take_reads
+from gpuanneal.dimod.reads import take_packed_reads, take_reads, work_of
 from gpuanneal.engine.budget import Budget
 from gpuanneal.engine.monitor import Monitor
 from gpuanneal.engine.plan import MOST_CHAINS, Plan, checked_seed
@@ -94,8 +93,7 @@ class AnnealingSampler(dimod.Sampler):  # type: ignore[misc]
         steps = len(levels) * held * problem.space.size
         move = BitFlip() if randomize_order else Sweep()
         plan = Plan(problem, reads, steps, seed, schedule, move, initial, keeps_best=False)
-        hardware = backends.choose(backend, threads, trial_spec(problem, move))
-        plan.check_memory(hardware, "num_reads")
+        asked = plan
         if num_reads is None and initial is None and monitor.budget.seconds < np.inf:
             plan = replace(
                 plan, chains=max(1, _MOST_BYTES // (problem.space.size + _BYTES_PER_READ))
@@ -105,6 +103,8 @@ class AnnealingSampler(dimod.Sampler):  # type: ignore[misc]
         plain = isinstance(schedule, Stages) and not (randomize_order or interrupt_function)
         if plain and initial is None and plan.chains >= bit_sliced.FEWEST_READS:
             sliced = bit_sliced.sweep_for(problem, levels * unit, held)
+        hardware = backends.choose(backend, threads, work_of(plan, sliced, monitor.budget))
+        asked.check_memory(hardware, "num_reads")
 
         prepared = time.perf_counter_ns()
         with monitor.watching(progress=False):

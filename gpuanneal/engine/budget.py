@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gpuanneal import checks
-from gpuanneal.backends import Hardware
+from gpuanneal.toolchain import stopwatch
 
 
 @dataclass(frozen=True)
@@ -33,18 +33,13 @@ class Budget:
 
 
 class Clock:
-    """The seconds since a call began, compiling apart."""
+    """The seconds since a call began, compiling apart. It belongs to the call's thread."""
 
     def __init__(self) -> None:
-        self._began = time.perf_counter()
-        self._hardware: Hardware | None = None
+        self._began = time.perf_counter() - stopwatch.seconds()
 
     def seconds(self) -> float:
-        compiling = self._hardware.setup_seconds if self._hardware else 0
-        return time.perf_counter() - self._began - compiling
-
-    def leave_out_setup_of(self, hardware: Hardware) -> None:
-        self._hardware = hardware
+        return time.perf_counter() - stopwatch.seconds() - self._began
 
     def add(self, seconds: float) -> None:
         """Counts the time that an earlier call spent on the same search."""

@@ -11,6 +11,7 @@ from gpuanneal.engine.pacer import Pacer
 from gpuanneal.engine.plan import Plan
 from gpuanneal.engine.restart_group import RestartGroup
 from gpuanneal.engine.snapshot import Outcome, Snapshot
+from gpuanneal.toolchain import stopwatch
 
 # The median temperature is taken over this many chains of each group, so that it is quick.
 _CHAINS_IN_MEDIAN = 1024
@@ -51,10 +52,11 @@ class LocalChains(Chains):
             self._pacer.expect_heat()
         self._heated_at = self.next_heat(self.step)
         count = self._pacer.steps(min(until, due, self._heated_at) - self.step, seconds_left)
-        began = time.perf_counter()
+        began, earlier_setup = time.perf_counter(), stopwatch.seconds()
         for group in groups:
             group.advance(self.step, count)
-        self._pacer.record(count, time.perf_counter() - began)
+        compiling = stopwatch.seconds() - earlier_setup
+        self._pacer.record(count, time.perf_counter() - began - compiling)
         self.step += count
         return count
 

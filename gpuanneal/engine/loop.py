@@ -24,18 +24,20 @@ def run(
     """Takes the chains from mark to mark, until the marks end or the monitor has a reason to stop.
 
     A mark is asked for only once the one before is passed, so it may depend on how the run went.
-    With `after_stop`, only the marks and the time limit end it.
+    With `after_stop`, only the marks and the time limit end it. Time never forbids a first chunk.
     """
 
     def stopped() -> bool:
         return monitor.reason is not None and not after_stop
 
     leader = Leader(chains)
+    monitor.leave_time_for_steps()
     try:
         for mark in marks:
             began = chains.step
             while chains.step < mark.step and not stopped():
-                if (seconds_left := monitor.seconds_left(mark.deadline)) <= 0:
+                seconds_left = monitor.seconds_left(mark.deadline)
+                if seconds_left <= 0 and monitor.tally.steps:
                     break
                 monitor.checkpoints.save_if_due()
                 monitor.add_steps(chains.advance(mark.step, seconds_left), chains.count)

@@ -24,6 +24,8 @@ _PAUSES = (
     StopReason.INTERRUPTED,
     StopReason.WORKERS_LOST,
 )
+# However long set-up took, chains get this share of the limit for steps, up to so many seconds.
+_LEAST_SHARE, _LEAST_SECONDS = 0.25, 0.1
 
 
 class Tally(NamedTuple):
@@ -46,11 +48,14 @@ class Monitor:
 
     def __init__(self, budget: Budget) -> None:
         self.budget, self.clock = budget, Clock()
+        self._least_seconds = min(_LEAST_SHARE * budget.seconds, _LEAST_SECONDS)
         self.tally, self.last_gain, self.best_cost = Tally(), Gain(), math.inf
         self.recorder, self.checkpoints = Recorder(), CheckpointWriter()
         self._interrupts, self._bar = Interrupts(), Bar(False)
         # Chains whose running costs have drifted may give up their best state for a worse one.
         self.recounted_best: Recounted | None = None
+        # Whether setting up alone used the time limit.
+        self.began_late = False
         self._reason: StopReason | None = None
         # The first reason that also ends a resumed call.
         self._final_reason: StopReason | None = None
@@ -77,8 +82,15 @@ class Monitor:
     def seconds_left(self, deadline: float = math.inf) -> float:
         return min(deadline, self.budget.seconds) - self.clock.seconds()
 
+    def leave_time_for_steps(self) -> None:
+        """Moves the limit back if need be, since chains that never stepped hold random states."""
+        if not self.tally.steps and (left := self.seconds_left()) < self._least_seconds:
+            self.began_late |= left <= 0
+            seconds = self.budget.seconds - left + self._least_seconds
+            self.budget = replace(self.budget, seconds=seconds)
+
     def is_over(self) -> bool:
-        """Whether no more steps will be taken, in this call or in one that resumes it."""
+        """Whether the time is spent, and no later call will resume this one."""
         return self.seconds_left() <= 0 and not self.checkpoints.active
 
     def stop(self, reason: StopReason) -> None:

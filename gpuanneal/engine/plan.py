@@ -17,7 +17,7 @@ from gpuanneal.toolchain.machine import usable_memory
 # Kernels number chains in 32 bits, with room for the last block of threads.
 MOST_CHAINS = 2**31 - 2**16
 # Steps that repay a kernel compiled for the count of chains.
-_LONG_RUN = 10**6
+LONG_RUN = 10**6
 # Smaller islands cooperate poorly, and more of them than this would seldom find a worker.
 _LEAST_ISLAND, _MOST_ISLANDS = 32, 16
 # For each chain of a result, besides its states: costs, and the temporaries of the recount.
@@ -47,7 +47,7 @@ class Plan:
     @functools.cached_property
     def spec(self) -> KernelSpec:
         schedule = self.schedule_for(self.length_of(restart=0, chain=0))
-        is_long = self.continues or self.steps >= _LONG_RUN
+        is_long = self.continues or self.steps >= LONG_RUN
         return KernelSpec(self.problem, self.move, schedule, self.keeps_best, is_long)
 
     def length_of(self, restart: int, chain: int) -> int:

@@ -8,17 +8,18 @@ import time
 import uuid
 import warnings
 from collections.abc import Iterator
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
-from gpuanneal import backends, extras
-from gpuanneal.backends import KernelSpec
-from gpuanneal.backends.spec import trial_spec
+from gpuanneal import extras
+from gpuanneal.backends import NAMES, KernelSpec, Work, auto
 from gpuanneal.engine.plan import Plan
 from gpuanneal.engine.snapshot import Snapshot
 from gpuanneal.errors import WorkersLostError
 from gpuanneal.parallel.pool import Handle, Overdue, WorkerPool
 from gpuanneal.parallel.shard_task import ShardReport, ShardResult, ShardTask
+from gpuanneal.parallel.worker_backend import Settled, WorkerBackend, settle
+from gpuanneal.toolchain import stopwatch
 
 _SECONDS_TO_CONNECT = 5
 # A cluster that scales on demand may take this long to start a machine.
@@ -27,6 +28,8 @@ _SECONDS_FOR_A_WORKER = 120
 _POLL_SECONDS = 0.25
 # Once the call is overdue, other workers get this long to redo what a lost one held.
 _GRACE_SECONDS = 1.0
+# Choosing a backend takes no more of the start states than this.
+_STARTS_FOR_A_TRIAL = 32
 
 
 @contextlib.contextmanager
@@ -51,8 +54,8 @@ def connected(client: Any) -> Iterator[Any]:
 class DaskPool(WorkerPool):
     """Snapshots stay on the workers. Dask redoes the tasks whose results a lost worker held."""
 
-    def __init__(self, client: Any, backend: str, threads: int, trial: KernelSpec) -> None:
-        self._client, self._threads, self._move = client, threads, trial.move
+    def __init__(self, client: Any, backend: str, threads: int, work: Work) -> None:
+        self._client, self._threads, self._move = client, threads, work.spec.move
         try:
             client.wait_for_workers(1, timeout=_SECONDS_FOR_A_WORKER)
         except TimeoutError:
@@ -60,16 +63,20 @@ class DaskPool(WorkerPool):
         # The workers whose loss would hold up the results that are awaited.
         self._needed: set[str] = set()
         # As a task it outlives any worker, which scattered data would not.
-        self._job = self._submit(_hold, _Job(trial))
+        self._job = self._submit(_hold, _Job(self._share_of(work)))
         self._copies: dict[str, Any] = {}
         chosen = self._submit(_settle_backend, self._job, backend, threads)
-        self.name, self._width = self._gather([chosen], lambda: False)[0]
+        self._settled: Settled = self._gather([chosen], lambda: False)[0]
+        self.name = self._settled.name
+        # The backends that have run tasks.
+        self._names: set[str] = set()
+        auto.tell(self._settled.complaint)
 
     def size(self) -> int:
         return max(1, len(self._slots()))
 
     def width(self, spec: KernelSpec) -> int:
-        return int(self._width) * self.size()
+        return self._settled.width * self.size()
 
     def run(
         self, tasks: list[ShardTask], starts: list[Handle], overdue: Overdue
@@ -77,10 +84,17 @@ class DaskPool(WorkerPool):
         slots, results = self._slots()[: len(tasks)], []
         self._needed |= set(slots)
         for worker, task, start in zip(itertools.cycle(slots or [None]), tasks, starts):
-            parcel = _Parcel(task, self._settings_of(task.plan, start), self.name, self._threads)
+            parcel = _Parcel(task, self._settings_of(task.plan, start), self._settled)
             results.append(self._submit(_run, self._job_on(worker), parcel, start, on=worker))
         reports = self._gather([self._submit(_report_of, result) for result in results], overdue)
         self._needed = set(slots)
+        stopwatch.add(max(report.setup_seconds for report in reports))
+        for report in reports:
+            name, complaint = report.fallback or (self._settled.name, None)
+            if name not in self._names:
+                auto.tell(complaint and f"{complaint} (on a Dask worker)")
+            self._names.add(name)
+        self.name = min(self._names, key=NAMES.index)
         return results, reports
 
     def fetch(
@@ -89,6 +103,12 @@ class DaskPool(WorkerPool):
         if isinstance(handles[0], Snapshot):
             return handles
         return self._gather([self._submit(_snapshot_of, one, names) for one in handles], overdue)
+
+    def _share_of(self, work: Work) -> Work:
+        """What one worker would get."""
+        chains = work.chains and -(-work.chains // self.size())
+        initial = None if work.initial is None else work.initial[:_STARTS_FOR_A_TRIAL]
+        return replace(work, chains=chains, initial=initial)
 
     def _settings_of(self, plan: Plan, start: Handle) -> dict[str, Any]:
         """The plan's fields, less those that the workers have or do not need."""
@@ -171,35 +191,32 @@ def _no_worker() -> str:
 class _Job:
     """What is sent once. Dask looks inside tuples and dataclasses, but not inside this."""
 
-    def __init__(self, trial: KernelSpec) -> None:
-        self.problem, self.move = trial.problem, trial.move
+    def __init__(self, work: Work) -> None:
+        self.work, self.backend = work, WorkerBackend()
 
 
 class _Parcel:
     """A task without what `_Job` holds."""
 
-    def __init__(
-        self, task: ShardTask, settings: dict[str, Any], backend: str, threads: int
-    ) -> None:
+    def __init__(self, task: ShardTask, settings: dict[str, Any], settled: Settled) -> None:
         self.chains, self.until, self.settings = task.chains, task.until, settings
-        self.backend, self.threads = backend, threads
+        self.settled = settled
 
 
 def _hold(job: _Job) -> _Job:
     return job
 
 
-def _settle_backend(job: _Job, name: str, threads: int) -> tuple[str, int]:
-    trial = trial_spec(job.problem, job.move)
-    backend = backends.choose(name, threads, trial)
-    return backend.name, backend.width(trial)
+def _settle_backend(job: _Job, name: str, threads: int) -> Settled:
+    return settle(name, threads, job.work)
 
 
 def _run(job: _Job, parcel: _Parcel, start: ShardResult | Snapshot | None) -> ShardResult:
-    settings: dict[str, Any] = {"move": job.move} | parcel.settings
-    task = ShardTask(Plan(job.problem, **settings), parcel.chains, parcel.until)
-    backend = backends.open_backend(parcel.backend, parcel.threads)
-    return task.run(backend, start.snapshot if isinstance(start, ShardResult) else start)
+    spec = job.work.spec
+    settings: dict[str, Any] = {"move": spec.move} | parcel.settings
+    task = ShardTask(Plan(spec.problem, **settings), parcel.chains, parcel.until)
+    snapshot = start.snapshot if isinstance(start, ShardResult) else start
+    return job.backend.run(parcel.settled, task, snapshot)
 
 
 def _report_of(result: ShardResult) -> ShardReport:

@@ -1,12 +1,11 @@
 """Where a call's chains run: on one backend, on several GPUs, or on a cluster."""
 
 import contextlib
-import time
 from collections.abc import Iterator
 from typing import Any
 
 from gpuanneal import backends, checks
-from gpuanneal.backends import Backend, Hardware, KernelSpec
+from gpuanneal.backends import Backend, Hardware, Work, driver
 from gpuanneal.backends.cuda import CudaBackend
 from gpuanneal.engine.chains import Chains
 from gpuanneal.engine.local_chains import LocalChains
@@ -16,31 +15,31 @@ from gpuanneal.engine.snapshot import Snapshot
 from gpuanneal.parallel.pool import DevicePool, WorkerPool
 from gpuanneal.parallel.shard_task import turn_size
 from gpuanneal.parallel.sharded_chains import ShardedChains
+from gpuanneal.toolchain import stopwatch
 
 
 @contextlib.contextmanager
 def open_hardware(
-    trial: KernelSpec, backend: str, threads: int | None, devices: Any, client: Any
+    work: Work, backend: str, threads: int | None, devices: Any, client: Any
 ) -> Iterator[Hardware]:
-    began = time.perf_counter()
     with contextlib.ExitStack() as stack:
         hardware: Hardware
-        if client is not None:
-            # With asyncio, it would add a tenth to the time of `import gpuanneal`.
-            from gpuanneal.parallel.dask_pool import DaskPool, connected
+        with stopwatch.setting_up():
+            if client is not None:
+                # With asyncio, it would add a tenth to the time of `import gpuanneal`.
+                from gpuanneal.parallel.dask_pool import DaskPool, connected
 
-            if devices is not None:
-                raise ValueError("devices cannot be given with client: each worker has its own")
-            threads = 1 if threads is None else backends.checked_threads(threads)
-            hardware = DaskPool(stack.enter_context(connected(client)), backend, threads, trial)
-        elif devices is None:
-            hardware = backends.choose(backend, threads, trial)
-        elif len(cards := _cards(backend, devices)) > 1:
-            hardware = DevicePool(cards)
-        else:
-            hardware = cards[0]
-            stack.enter_context(cards[0].current())
-        hardware.setup_seconds = time.perf_counter() - began
+                if devices is not None:
+                    raise ValueError("devices cannot be given with client: each worker has its own")
+                threads = 1 if threads is None else backends.checked_threads(threads)
+                hardware = DaskPool(stack.enter_context(connected(client)), backend, threads, work)
+            elif devices is None:
+                hardware = backends.choose(backend, threads, work)
+            elif len(cards := _cards(backend, devices)) > 1:
+                hardware = DevicePool(cards)
+            else:
+                hardware = cards[0]
+                stack.enter_context(cards[0].current())
         yield hardware
 
 
@@ -60,7 +59,7 @@ def open_chains(
 def _cards(backend: str, devices: Any) -> list[Backend]:
     if backend not in ("auto", "cuda"):
         raise ValueError(f"devices needs the cuda backend, not {backend!r}")
-    count = CudaBackend().xp.cuda.runtime.getDeviceCount()
+    count = driver.count_cards(driver.load_cupy())
     listed = range(count) if isinstance(devices, str) and devices == "all" else devices
     if not isinstance(listed, list | tuple | range) or not listed:
         raise TypeError(f'devices must be "all" or a list of GPU numbers, not {devices!r}')

@@ -9,6 +9,7 @@ from gpuanneal.backends import Backend, Hardware, KernelSpec
 from gpuanneal.engine.snapshot import Snapshot
 from gpuanneal.parallel.shard_task import ShardReport, ShardResult, ShardTask
 from gpuanneal.problems import Problem
+from gpuanneal.toolchain import stopwatch
 
 # A shard between two tasks: None before the first, a snapshot, or a pool's own reference to one.
 Handle: TypeAlias = Any
@@ -65,6 +66,7 @@ class DevicePool(WorkerPool):
 
             with ThreadPoolExecutor(len(tasks)) as threads:
                 results = list(threads.map(_run_on, self._backends, tasks, starts))
+            stopwatch.add(max(result.report.setup_seconds for result in results))
         return [result.snapshot for result in results], [result.report for result in results]
 
 

@@ -3,7 +3,7 @@
 A task holds nothing between calls and depends only on its arguments, so any worker can redo it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,8 @@ from gpuanneal.engine.marks import Mark
 from gpuanneal.engine.monitor import Monitor
 from gpuanneal.engine.plan import Plan
 from gpuanneal.engine.snapshot import Snapshot
+from gpuanneal.errors import BackendUnavailableError
+from gpuanneal.toolchain import stopwatch
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,10 @@ class ShardReport:
     frozen: bool
     # The first step from now on at which some of the chains get hotter.
     next_heat: int
-    setup_seconds: float
+    # What the task spent on compiling, for a pool that waited for it.
+    setup_seconds: float = 0.0
+    # From a worker that could not open the cluster's backend: which one it took, and why.
+    fallback: tuple[str, str | None] | None = None
 
     @classmethod
     def joined(cls, parts: "list[ShardReport]") -> "ShardReport":
@@ -46,7 +51,6 @@ class ShardReport:
             seen,
             frozen=all(part.frozen for part in parts),
             next_heat=min(part.next_heat for part in parts),
-            setup_seconds=max(part.setup_seconds for part in parts),
         )
 
 
@@ -65,18 +69,20 @@ class ShardTask:
 
     def run(self, backend: Backend, start: Snapshot | None) -> ShardResult:
         """Islands, and chains that do not fit on the device together, take turns."""
+        earlier_setup = stopwatch.seconds()
         size, turns = turn_size(self.plan, backend), []
         for first in self.chains[::size]:
             members = range(first, min(self.chains.stop, first + size))
             part = None if start is None else start.part(members, self.chains.start)
             turns.append(self._take_turn(backend, members, part))
+        report = ShardReport.joined([turn.report for turn in turns])
         return ShardResult(
             Snapshot.joined([turn.snapshot for turn in turns]),
-            ShardReport.joined([turn.report for turn in turns]),
+            replace(report, setup_seconds=stopwatch.seconds() - earlier_setup),
         )
 
     def _take_turn(self, backend: Backend, members: range, start: Snapshot | None) -> ShardResult:
-        monitor, earlier_setup = Monitor(Budget()), backend.setup_seconds
+        monitor = Monitor(Budget())
         chains = LocalChains(self.plan, backend, members, start)
         loop.run(chains, [Mark(self.until)], monitor)
         if monitor.reason:
@@ -89,7 +95,6 @@ class ShardTask:
             frozen=chains.is_frozen(),
             # The present step counts too, since it is still to be taken.
             next_heat=chains.next_heat(chains.step - 1),
-            setup_seconds=backend.setup_seconds - earlier_setup,
         )
         return ShardResult(chains.snapshot(), report)
 
@@ -98,8 +103,9 @@ def turn_size(plan: Plan, hardware: Hardware) -> int:
     """How many chains are on the device at a time."""
     capacity, together = hardware.capacity(plan.spec), plan.island or plan.chains
     if capacity == 0:
-        raise ValueError(
-            f"states of {plan.problem.space.size} values do not fit in the GPU's free memory"
+        raise BackendUnavailableError(
+            f"the problem's data and states of {plan.problem.space.size} values do not fit in the "
+            "GPU's free memory"
         )
     if capacity is None or capacity >= together:
         return together

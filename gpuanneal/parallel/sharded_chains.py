@@ -119,7 +119,6 @@ class ShardedChains(Chains):
         with self._using_workers():
             self._handles, self._reports = self._pool.run(tasks, self._handles, self._is_overdue)
         self._report, self.step = ShardReport.joined(self._reports), until
-        self._pool.setup_seconds += self._report.setup_seconds
 
     @contextlib.contextmanager
     def _using_workers(self) -> Iterator[None]:

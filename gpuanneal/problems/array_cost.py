@@ -7,21 +7,23 @@ import numpy as np
 
 from gpuanneal import costs
 from gpuanneal.arrays import Array, DeviceArray, DType, brief
-from gpuanneal.user import ArrayCode
+from gpuanneal.user.array_code import ArrayCode, Upload, as_array
 
 
 class ArrayCost:
     def __init__(self, function: Any, data: Mapping[str, Any] | None) -> None:
         self.code = ArrayCode("cost", function, data, leading=1)
 
-    def bound_to(self, xp: Any) -> Callable[[DeviceArray], DeviceArray]:
+    def bound_to(
+        self, xp: Any, upload: Upload | None = None
+    ) -> Callable[[DeviceArray], DeviceArray]:
         """A pricer for arrays of the module `xp`. It may write to the states it is given."""
-        function = self.code.bound_to(xp)
+        function = self.code.bound_to(xp, upload)
 
         def price(states: DeviceArray) -> DeviceArray:
             prices = function(states)
             try:
-                prices = xp.asarray(prices)
+                prices = as_array(xp, prices)
             except ValueError:
                 raise ValueError("cost must return one number for each state") from None
             if prices.dtype.kind not in "biuf":

@@ -25,16 +25,16 @@ class CompiledCost:
         self, space: Space, cost: Compiled, delta: Any, data: Mapping[str, Any] | None, check: bool
     ) -> None:
         self._space, self.data, self.checked = space, Data(data), check
-        self._functions = {Role.COST: cost}
+        self.functions = {Role.COST: cost}
         if delta is not None:
             wanted = "a function from ga.jit or ga.cpp"
-            self._functions[Role.DELTA] = checks.instance("delta", delta, Compiled, wanted)
+            self.functions[Role.DELTA] = checks.instance("delta", delta, Compiled, wanted)
         self.has_delta = delta is not None
         # Sums of a real delta are real, even where the cost is whole.
-        self.cost_type = np.result_type(*(self._routine(r).build.returns for r in self._functions))
+        self.cost_type = np.result_type(*(self._routine(r).build.returns for r in self.functions))
 
     def _routine(self, role: Role) -> Routine:
-        function = self._functions[role]
+        function = self.functions[role]
         return function.routine(role, self._space.dtype, self.data, checked=self.checked)
 
     def each(self, states: DeviceArray) -> Array:

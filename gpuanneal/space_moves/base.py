@@ -10,6 +10,7 @@ from gpuanneal.arrays import Array, DeviceArray, DType
 from gpuanneal.kernel import Kernel
 from gpuanneal.rng import Streams
 from gpuanneal.spaces import ProblemLike, Space
+from gpuanneal.user.array_code import Upload
 
 
 @dataclass
@@ -60,7 +61,9 @@ class Move(ABC):
         """The move that takes this step."""
         return self
 
-    def rewritten(self, xp: Any, states: DeviceArray, stream_states: DeviceArray) -> DeviceArray:
+    def rewritten(
+        self, xp: Any, states: DeviceArray, stream_states: DeviceArray, upload: Upload | None = None
+    ) -> DeviceArray:
         """The proposals of a move that is `in_arrays`. It may write to the states."""
         raise NotImplementedError
 

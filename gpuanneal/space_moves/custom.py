@@ -11,6 +11,7 @@ from gpuanneal.kernel import Kernel, c_type
 from gpuanneal.space_moves.base import Move, Proposals
 from gpuanneal.spaces import ProblemLike, Space
 from gpuanneal.user import ArrayCode, Compiled, Data, Role
+from gpuanneal.user.array_code import Upload, as_array
 
 
 class Custom(Move):
@@ -58,7 +59,9 @@ class Custom(Move):
         assert isinstance(self.function, Compiled)
         return self.function.routine(Role.MOVE, value, self._data, checked=self._checked)
 
-    def rewritten(self, xp: Any, states: DeviceArray, stream_states: DeviceArray) -> DeviceArray:
+    def rewritten(
+        self, xp: Any, states: DeviceArray, stream_states: DeviceArray, upload: Upload | None = None
+    ) -> DeviceArray:
         uniforms = rng.side_uniforms(xp, stream_states, self.draws)
         if isinstance(self.function, Compiled):
             routine = self._routine(states.dtype)
@@ -66,8 +69,8 @@ class Custom(Move):
             for state, numbers in zip(states, uniforms, strict=True):
                 routine(state, numbers)
             return xp.asarray(states)
-        returned = self._code.bound_to(xp)(states, uniforms)
-        proposals = states if returned is None else xp.asarray(returned)
+        returned = self._code.bound_to(xp, upload)(states, uniforms)
+        proposals = states if returned is None else as_array(xp, returned)
         if proposals.shape != states.shape or proposals.dtype.kind not in "biu" + states.dtype.kind:
             raise ValueError(
                 f"the move must edit the states in place, or return {states.dtype} of shape "

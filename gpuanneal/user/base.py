@@ -10,6 +10,7 @@ import numpy as np
 
 from gpuanneal.arrays import Array, DType, brief
 from gpuanneal.kernel import Generated, Kernel, c_type
+from gpuanneal.toolchain import stopwatch
 from gpuanneal.user.data import Data, Kind, stored
 
 
@@ -100,7 +101,8 @@ class Compiled(ABC):
         if signature not in self._builds:
             # A job has one cost and one delta, but may have several moves.
             tag = role.value + (str(next(self._moves)) if role is Role.MOVE else "")
-            self._builds[signature] = self._build(signature, tag)
+            with stopwatch.setting_up():
+                self._builds[signature] = self._build(signature, tag)
         return Routine(role, self._builds[signature], data)
 
     @abstractmethod

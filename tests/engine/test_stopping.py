@@ -125,11 +125,11 @@ def test_the_time_limit_cuts_the_estimate_of_temperatures_short(tmp_path):
         "seed": 1,
         "schedule": schedules.ExponentialMultiplicative(),
     }
-    with pytest.warns(UserWarning, match="no step"):
+    with pytest.warns(UserWarning, match="few steps"):
         ga.anneal(problem, time_limit=1e-9, **settings)
     assert batches.count(32) == 2
     # A run that will be resumed needs the whole estimate.
-    with pytest.warns(UserWarning, match="no step"):
+    with pytest.warns(UserWarning, match="few steps"):
         ga.anneal(problem, time_limit=1e-9, checkpoint=tmp_path / "a", **settings)
     assert batches.count(32) == 2 + 17
 

@@ -12,12 +12,12 @@ import pytest
 
 import gpuanneal as ga
 from gpuanneal import cooperation, restarts, schedules
-from gpuanneal.backends.native import NativeBackend
 from gpuanneal.engine import budget
 from gpuanneal.engine.local_chains import LocalChains
 from gpuanneal.engine.pacer import Pacer
 from gpuanneal.history import Sample
 from gpuanneal.storage import archive
+from gpuanneal.toolchain import stopwatch
 from tests.support import SAMPLES, assert_same_run, resumed
 from tests.support.cases import PROBLEMS, tardiness
 
@@ -110,7 +110,7 @@ def test_solve_by_the_clock_counts_the_time_already_spent(native, tmp_path, monk
 
     monkeypatch.setattr(LocalChains, "advance", tick)
     monkeypatch.setattr(budget, "time", SimpleNamespace(perf_counter=lambda: now[0]))
-    monkeypatch.setattr(NativeBackend, "setup_seconds", property(lambda _: 0, lambda *_: None))
+    monkeypatch.setattr(stopwatch, "seconds", lambda: 0)
     settings = {"time_limit": 1, "backend": native, "checkpoint": tmp_path / "run.npz"}
     first = ga.solve(JOBS, callback=lambda progress: progress.seconds > 0.4, **settings)
     seen = []
