@@ -86,6 +86,20 @@ class ProblemKernel(Kernel):
     loop: Kernel = field(default_factory=lambda: Kernel("step.cuh", "StepLoop"))
     # None if only its own `loop` can run it.
     in_warps: InWarps | None = field(default_factory=InWarps)
+    # Where a block can run it, what lays it out for one. That takes time, so it waits for a GPU.
+    in_blocks: Callable[[], InBlocks | None] | None = None
+    # False if its loop keeps the best state in its own way.
+    journals: bool = True
+
+
+@dataclass(frozen=True)
+class InBlocks:
+    """A problem of bits, laid out for a block of threads that takes a bundle of chains."""
+
+    kernel: ProblemKernel
+    warps: int
+    # The shared memory that its loop needs besides the states.
+    scratch_words: int
 
 
 def c_type(dtype: DType) -> str:

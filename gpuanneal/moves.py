@@ -3,6 +3,7 @@
 # Users find every move here. A move that reads a problem's data lives with that problem.
 
 from gpuanneal.problems.partitioning.controlled_flip import ControlledFlip
+from gpuanneal.problems.quadratic.colour_sweep import ColourSweep
 from gpuanneal.problems.scheduling.guided_block_move import GuidedBlockMove
 from gpuanneal.problems.tours.controlled_two_opt import ControlledTwoOpt
 from gpuanneal.problems.tours.kick_and_descend import KickAndDescend
@@ -30,6 +31,7 @@ __all__ = [
     "BitExchange",
     "BitFlip",
     "BlockMove",
+    "ColourSweep",
     "ControlledFlip",
     "ControlledTwoOpt",
     "Custom",

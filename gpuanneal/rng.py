@@ -129,6 +129,13 @@ class Streams:
         _rotate_left(s3, 11)
         return word
 
+    def words_at(self, place: int) -> Array:
+        """From each stream, one of many words that its present state keys. It does not advance."""
+        counter = (self.state[0] + _u32(place * 0x9E3779B9 % 2**32)) ^ self.state[1]
+        product = counter.astype(np.uint64) * np.uint64(0xD2511F53)
+        folded = (product >> _32 ^ product).astype(np.uint32)
+        return np.asarray(folded * _u32(0x735A2D97) + self.state[2])
+
     def words(self, count: int) -> Array:
         """The next `count` words, as a row for each stream."""
         if len(self) > _FEW_STREAMS:

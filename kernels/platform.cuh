@@ -10,6 +10,7 @@
 #define GA_UNROLL _Pragma("unroll")
 // For a loop that seldom runs twice.
 #define GA_NOT_UNROLLED _Pragma("unroll 1")
+#define GA_UNROLLED_TWICE _Pragma("unroll 2")
 #elif defined(__clang__)
 #define GA_FN inline __attribute__((always_inline))
 #define GA_DISJOINT _Pragma("clang loop vectorize(assume_safety)")

@@ -23,6 +23,13 @@ struct Stream {
     return word;
   }
 
+  // One of many words that the present state keys. The stream stays where it is. Folding a
+  // wide product mixes all bits, and the last term makes the word exactly uniform.
+  GA_FN u32 word_at(u32 place) const {
+    const u64 product = u64((state[0] + place * 0x9E3779B9u) ^ state[1]) * 0xD2511F53u;
+    return (u32(product >> 32) ^ u32(product)) * 0x735A2D97u + state[2];
+  }
+
   // Two words make the bias less than one part in 2^32 for any bound.
   GA_FN u32 below(u32 bound) const {
     const u32 high = next();

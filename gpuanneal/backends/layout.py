@@ -33,8 +33,8 @@ class Layout:
 
         state_bytes = space.size * self.value.itemsize
         journal = 0 if state_bytes <= _SMALL_STATE else min(_LONGEST_JOURNAL, state_bytes // 32)
-        if self.fused and self.fused.interleaved_lanes:
-            journal = 0  # such a loop keeps the best in its own way
+        if self.fused and not self.fused.journals:
+            journal = 0
         self.cache_size = self.fused.cache_size if self.fused else 0
         lists = spec.move.rewrites or bool(self.fused and self.fused.lists_positions)
         self.rows: dict[str, tuple[int, DType]] = {

@@ -9,6 +9,7 @@ from gpuanneal.backends.layout import Layout
 from gpuanneal.backends.shapes import (
     WARP,
     WORD_BYTES,
+    BlockPerBundle,
     CopyLayout,
     LaunchShape,
     ThreadPerChain,
@@ -75,7 +76,9 @@ def shapes_for(spec: KernelSpec, chains: int, card: Card) -> list[LaunchShape]:
         return [thread]
     warp = _warp_shape(spec, card.share_of(chains), card)
     prefers_warp = fused.in_warps.splits_work or card.share_of(chains) < _CHAINS_FOR_THREADS
-    return [warp, thread] if prefers_warp else [thread, warp]
+    shapes: list[LaunchShape] = [warp, thread] if prefers_warp else [thread, warp]
+    block = _block_shape(spec, card)
+    return shapes if block is None else [block, *shapes]
 
 
 def width_of(shape: LaunchShape, card: Card) -> int:
@@ -83,7 +86,26 @@ def width_of(shape: LaunchShape, card: Card) -> int:
     if isinstance(shape, WarpPerChain):
         resident = card.resident_blocks(shape.shared_bytes_per_warp())
         return card.multiprocessors * min(_UNHINDERED_WARPS, resident)
+    if isinstance(shape, BlockPerBundle):
+        blocks = min(-(-_BUSY_WARPS // shape.warps), card.resident_blocks(shape.shared_bytes()))
+        return card.multiprocessors * blocks * WARP
     return card.multiprocessors * _BUSY_THREADS
+
+
+def _block_shape(spec: KernelSpec, card: Card) -> BlockPerBundle | None:
+    # Steps can be taken at once only if no threshold depends on the steps before.
+    if not (spec.fused and spec.fused.in_blocks and spec.schedule.shares_temperature):
+        return None
+    if (layout := spec.fused.in_blocks()) is None:
+        return None
+    shape = BlockPerBundle(
+        warps=layout.warps,
+        state_words=spec.problem.space.size,
+        scratch_words=layout.scratch_words,
+        in_shared=True,
+    )
+    choices = shape, replace(shape, in_shared=False)
+    return next((shape for shape in choices if card.resident_blocks(shape.shared_bytes())), None)
 
 
 def _warp_shape(spec: KernelSpec, warps: int, card: Card) -> WarpPerChain:

@@ -72,7 +72,7 @@ class NumpyBatch(Batch):
             self.costs,
             candidates,
             self.best_costs,
-            self._streams.next(),
+            move.threshold_words(proposals),
         )
         with np.errstate(invalid="ignore", over="ignore", divide="ignore"):  # as in the kernels
             accepted = schedule.accepts(self.memory, entry, trial)

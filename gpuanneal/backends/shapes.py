@@ -115,7 +115,39 @@ class WarpPerChain(LaunchShape):
             cache_size=problem.cache_size if in_warps.cache_size is None else in_warps.cache_size,
             scratch_size=0 if in_warps.reads_only else problem.scratch_size,
             interleaved_lanes=0,
+            journals=True,
         )
 
     def workspace_words(self, chains: int) -> int:
         return 0 if self.in_shared else chains * self.replicas * self.copy.copy_size
+
+
+@dataclass(frozen=True, kw_only=True)
+class BlockPerBundle(LaunchShape):
+    """A block takes a bundle of 32 chains of bits, and updates many of their variables at once."""
+
+    name, team = "block", WARP
+    warps: int
+    # A word for each variable, and those that the step loop needs besides.
+    state_words: int
+    scratch_words: int
+    in_shared: bool
+
+    def kernel(self) -> Kernel:
+        name = f"BlockPerBundle<{str(self.in_shared).lower()}>"
+        return Kernel("shapes/block_per_bundle.cuh", name)
+
+    def shared_bytes(self) -> int:
+        return WORD_BYTES * (self.scratch_words + (self.state_words if self.in_shared else 0))
+
+    def grid(self, chains: int) -> Grid:
+        return Grid(-(-chains // WARP), WARP * self.warps, self.shared_bytes())
+
+    def adapted(self, problem: ProblemKernel) -> ProblemKernel:
+        in_blocks = problem.in_blocks() if problem.in_blocks else None
+        assert in_blocks is not None
+        return in_blocks.kernel
+
+    def workspace_words(self, chains: int) -> int:
+        """For each bundle: a sweep's flips, the best states, and the states unless shared."""
+        return -(-chains // WARP) * self.state_words * (2 if self.in_shared else 3)

@@ -49,7 +49,12 @@ class PackedReads(BuiltIn):
     def kernel(self, move: Move, *, keeps_best: bool) -> ProblemKernel:
         loop = Kernel("bit_sliced.cuh", "BitSlicedLoop")
         return ProblemKernel(
-            "problems/problem.cuh", "ProblemBase", interleaved_lanes=16, loop=loop, in_warps=None
+            "problems/problem.cuh",
+            "ProblemBase",
+            interleaved_lanes=16,
+            loop=loop,
+            in_warps=None,
+            journals=False,
         )
 
 

@@ -71,6 +71,10 @@ class Move(ABC):
     def propose(self, proposals: Proposals) -> None:
         """Edits every chain's state. Draws the same words, in the same order, as the kernel."""
 
+    def threshold_words(self, proposals: Proposals) -> Array:
+        """The random word behind each chain's threshold. It is drawn last."""
+        return proposals.streams.next()
+
     @abstractmethod
     def kernel(self, problem: ProblemLike, value: DType) -> Kernel:
         """The compiled twin, for states stored in the type `value`."""

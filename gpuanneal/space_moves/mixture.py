@@ -47,6 +47,9 @@ class Mixture(Move):
     def propose(self, proposals: Proposals) -> None:
         self.part_at(proposals.step).propose(proposals)
 
+    def threshold_words(self, proposals: Proposals) -> Array:
+        return self.part_at(proposals.step).threshold_words(proposals)
+
     def learn(self, proposals: Proposals, accepted: Array) -> None:
         self.part_at(proposals.step).learn(proposals, accepted)
 

@@ -76,6 +76,7 @@ PROBLEMS = {
 MOVES = [
     moves.BitFlip(),
     moves.Sweep(),
+    moves.ColourSweep(),
     moves.BitExchange(),
     moves.RandomValue(),
     moves.IntegerStep(3),

@@ -10,6 +10,7 @@ from gpuanneal.arrays import Array
 from gpuanneal.kernel import ProblemKernel
 from gpuanneal.problems.base import BuiltIn
 from gpuanneal.problems.hints import SolveHints
+from gpuanneal.problems.quadratic.colour_sweep import ColourSweep
 from gpuanneal.problems.quadratic.exact_sums import exact_sums
 from gpuanneal.problems.quadratic.layout import QuadraticLayout
 from gpuanneal.problems.terms import Terms
@@ -70,7 +71,14 @@ class Quadratic(BuiltIn):
         return QuadraticLayout(self._linear, self._pairs, self._offset, self._off, self.cost_type)
 
     def kernel(self, move: Move, *, keeps_best: bool) -> ProblemKernel:
-        return self._layout.kernel(sweeps=isinstance(move, Sweep), keeps_best=keeps_best)
+        return self._layout.kernel(move, keeps_best=keeps_best)
+
+    def colour_order(self) -> Array:
+        return self._layout.colouring.order
+
+    def gpu_sweep(self) -> Move | None:
+        """The sweep for a GPU, if that is not `Sweep`."""
+        return ColourSweep() if self._layout.suits_blocks() else None
 
     def spin_form(self) -> tuple[Array, Terms]:
         """The fields and couplings of the same problem written in spins."""
@@ -87,4 +95,6 @@ class Quadratic(BuiltIn):
         # A spin glass freezes near its typical local field.
         typical = unit * float(strengths[strengths > 0].mean()) if strengths.any() else 1.0
         span = 0.7 * typical, 0.1 * typical
-        return SolveHints(Sweep(), 20_000 * self.space.size, span=span, power=1)
+        return SolveHints(
+            Sweep(), 20_000 * self.space.size, span=span, power=1, gpu_move=self.gpu_sweep()
+        )

@@ -1,13 +1,18 @@
 """Lays a quadratic problem out for its kernels: the narrowest exact type, sparse or dense."""
 
 import functools
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from gpuanneal.arrays import Array, DType, narrowest_signed
-from gpuanneal.kernel import InWarps, Kernel, ProblemKernel, c_type
+from gpuanneal.kernel import InBlocks, InWarps, Kernel, ProblemKernel, c_type
+from gpuanneal.problems.quadratic.colour_sweep import ColourSweep
+from gpuanneal.problems.quadratic.coloured_layout import ColouredLayout
+from gpuanneal.problems.quadratic.colouring import Colouring, colouring_of
 from gpuanneal.problems.terms import Terms
+from gpuanneal.space_moves import Move, Sweep
 
 _HEADER = "problems/quadratic/base.cuh"
 
@@ -27,50 +32,69 @@ class QuadraticLayout:
             "all_off_cost": cost.type(offset + off * linear.sum() + off * off * values.sum()),
             "all_off_fields": fields.astype(self._field),
         }
+        self._in_blocks: dict[bool, InBlocks] = {}
 
-    def kernel(self, *, sweeps: bool, keeps_best: bool) -> ProblemKernel:
-        size, width = self._size, self._field.itemsize
-        drifts = self._field == np.float64
-        degree = 2 * len(self._pairs.values) / max(1, size)
-        # In lanes a flip costs every chain its neighbours. A dense row costs only the chain that
-        # flips, but each step then has some scalar work.
-        if degree > size / 5 + (500 / width if sweeps else 0):
-            padded = int(self._dense["padded_size"])
+    def _is_dense(self, *, sweeps: bool) -> bool:
+        """In lanes a flip costs every chain its neighbours. A dense row costs only the chain that
+        flips, but each step then has some scalar work.
+        """
+        degree = 2 * len(self._pairs.values) / max(1, self._size)
+        return degree > self._size / 5 + (500 / self._field.itemsize if sweeps else 0)
+
+    def kernel(self, move: Move, *, keeps_best: bool) -> ProblemKernel:
+        if self._is_dense(sweeps=isinstance(move, Sweep | ColourSweep)):
             return ProblemKernel(
                 _HEADER,
                 "DenseQuadratic" + self._types,
                 self._dense,
                 self._field,
-                padded,
-                cache_drifts=drifts,
+                int(self._dense["padded_size"]),
+                cache_drifts=self._field == np.float64,
                 in_warps=InWarps(reads_only=True, splits_work=True),
             )
-        name = "SparseQuadratic" + self._types
-        in_warps = InWarps(reads_only=True)
-        if not sweeps:
-            return ProblemKernel(
-                _HEADER,
-                name,
-                self._sparse,
-                self._field,
-                size,
-                cache_drifts=drifts,
-                in_warps=in_warps,
-            )
-        return ProblemKernel(
-            _HEADER,
-            name,
-            self._sparse,
-            self._field,
-            size,
-            cache_drifts=drifts,
-            scratch_size=size if keeps_best else 0,
-            interleaved_lanes=64 if width <= 2 else 32,
+        if isinstance(move, ColourSweep):
+            in_blocks = functools.partial(self.in_blocks, keeps_best=keeps_best)
+            return replace(self._sparse_kernel(), in_blocks=in_blocks)
+        if not isinstance(move, Sweep):
+            return self._sparse_kernel()
+        return replace(
+            self._sparse_kernel(),
+            scratch_size=self._size if keeps_best else 0,
+            interleaved_lanes=64 if self._field.itemsize <= 2 else 32,
             loop=Kernel(
                 "problems/quadratic/sweep_loop.cuh", f"SweepLoop<{str(keeps_best).lower()}>"
             ),
-            in_warps=in_warps,
+            journals=False,
         )
+
+    def _sparse_kernel(self) -> ProblemKernel:
+        return ProblemKernel(
+            _HEADER,
+            "SparseQuadratic" + self._types,
+            self._sparse,
+            self._field,
+            self._size,
+            cache_drifts=self._field == np.float64,
+            in_warps=InWarps(reads_only=True),
+        )
+
+    @functools.cached_property
+    def colouring(self) -> Colouring:
+        return colouring_of(self._pairs)
+
+    def suits_blocks(self) -> bool:
+        is_narrow = self._field.kind == "i" and self._field.itemsize <= 4
+        return is_narrow and ColouredLayout.suits(self._pairs)
+
+    def in_blocks(self, *, keeps_best: bool) -> InBlocks | None:
+        if keeps_best not in self._in_blocks and self.suits_blocks():
+            fields = self._common["all_off_fields"].astype(np.int64)
+            pairs = replace(self._pairs, values=self._pairs.values.astype(np.int64) * self._step)
+            layout = ColouredLayout(fields, pairs, self.colouring)
+            self._in_blocks[keeps_best] = layout.in_blocks(
+                self._sparse_kernel(), keeps_best=keeps_best
+            )
+        return self._in_blocks.get(keeps_best)
 
     def _couplings(self) -> Array:
         return (self._pairs.values * self._step).astype(self._field)
