@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from gpuanneal import checks, rng
 from gpuanneal.arrays import Array
-from gpuanneal.kernel import ProblemKernel, c_type
+from gpuanneal.kernel import InWarps, ProblemKernel, c_type
 from gpuanneal.problems import deforming
 from gpuanneal.problems.hints import SolveHints
 from gpuanneal.problems.packing.grid import Grid
@@ -149,7 +149,14 @@ class Knapsack(Relaxed):
             "weights": self._weights,
             "depths": self._depths(),
         }
-        return ProblemKernel("problems/packing/knapsack.cuh", name, fields, np.dtype(np.int64), 2)
+        return ProblemKernel(
+            "problems/packing/knapsack.cuh",
+            name,
+            fields,
+            np.dtype(np.int64),
+            2,
+            in_warps=InWarps(reads_only=True),
+        )
 
     def solve_hints(self) -> SolveHints:
         # What the items that are nearest to a toss-up cost to take or leave.

@@ -8,7 +8,7 @@ import numpy as np
 
 from gpuanneal import checks, costs, extras, rng
 from gpuanneal.arrays import Array
-from gpuanneal.kernel import ProblemKernel, c_type
+from gpuanneal.kernel import InWarps, ProblemKernel, c_type
 from gpuanneal.problems.hints import SolveHints
 from gpuanneal.problems.partitioning import graphs, guides
 from gpuanneal.problems.random_loads import random_loads
@@ -142,6 +142,7 @@ class Bisection(Relaxed):
             weight,
             self.space.size + 2,
             cache_drifts=bool(self.drift_limit),
+            in_warps=InWarps(reads_only=True),
         )
 
     def solve_hints(self) -> SolveHints:

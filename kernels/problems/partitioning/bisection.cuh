@@ -11,7 +11,7 @@ struct Bisection : ProblemBase {
   static constexpr bool LAZY = SUITS_LAZY && ON_DEVICE;
   using Energy = Either<LAZY, LazyEnergy, Real>;
   using Cost = Energy;
-  static constexpr bool RELAXED = true;
+  static constexpr bool RELAXED = true, SPLITS_APPLY = true;
   int size;
   Real imbalance;
   const i64* starts;
@@ -53,11 +53,15 @@ struct Bisection : ProblemBase {
   template <class Chain>
   GA_FN void apply(const Chain& chain, const Change<i8>& edit) const {
     const int vertex = edit.index, side = edit.value;
-    edit.apply(chain.state);
-    chain.cache[size] += chain.cache[vertex];
-    chain.cache[size + 1] += 4 * side - 2;
-    chain.cache[vertex] = -chain.cache[vertex];
-    for (i64 edge = starts[vertex], end = starts[vertex + 1]; edge < end; ++edge) {
+    using Team = typename Chain::Team;
+    if (Team::leads()) {
+      edit.apply(chain.state);
+      chain.cache[size] += chain.cache[vertex];
+      chain.cache[size + 1] += 4 * side - 2;
+      chain.cache[vertex] = -chain.cache[vertex];
+    }
+    const i64 end = starts[vertex + 1];
+    for (i64 edge = starts[vertex] + Team::rank(); edge < end; edge += Team::SIZE) {
       const int other = neighbours[edge];
       chain.cache[other] += weights[edge] * (2 - 4 * (chain.state[other] ^ side));
     }
@@ -81,7 +85,10 @@ struct Bisection : ProblemBase {
 
   template <class Chain, int MOST>
   GA_FN void apply(const Chain& chain, const Changes<i8, MOST>& edit) const {
-    for (int c = 0; c < edit.count; ++c) apply(chain, edit.changes[c]);
+    for (int c = 0; c < edit.count; ++c) {
+      apply(chain, edit.changes[c]);
+      Chain::Team::sync();
+    }
   }
 
   template <class Chain>
