@@ -3,9 +3,11 @@
 The wrappers here are made from counts and types. None of the user's text enters them.
 """
 
+import contextlib
 import functools
 import inspect
 import types
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -101,7 +103,7 @@ class NumbaBuild(Build):
             extents = "".join(f"d{slot}_{axis}, " for axis in range(kind.axes))
             arrays.append(f"carray(d{slot}, ({extents}))" if kind.axes else f"d{slot}")
         body = f"out[0] = call({', '.join(arrays)}); ended[0] = 1"
-        # On a GPU an exception leaves the function in silence.
+        # On a GPU there is no `try`, and an exception leaves the function in silence.
         body = f" {body}" if on_device else f" try: {body}\n except Exception: pass"
         head = f"def made(out, ended, {', '.join([*names, *self._signature.members()])}):"
         return _defined(f"{head}\n{body}", call=call, carray=carray)
@@ -162,13 +164,38 @@ class NumbaBuild(Build):
         call = decorate(self.caller(with_helpers(self._function, decorate, {})))
         linkage = {"abi": "c", "abi_info": {"abi_name": f"ga_{self._tag}"}, "output": "ltoir"}
         try:
-            entry = self.entry(call, carray, on_device=True)
-            return bytes(
-                cuda.compile(entry, self.entry_type(), device=True, cc=capability, **linkage)[0]
-            )
+            entry = _behind_c_entry(self.entry(call, carray, on_device=True), decorate)
+            with _raising_on_division_by_zero():
+                code, _ = cuda.compile(
+                    entry, self.entry_type(), device=True, cc=capability, **linkage
+                )
+            return bytes(code)
         except Exception as error:
             where = numba_errors.explained(self._function, error)
             raise BackendUnavailableError(f"ga.jit cannot compile for a GPU {where}") from None
+
+
+def _behind_c_entry(function: Any, decorate: Any) -> Any:
+    """A function with C's linkage goes on after a callee raises, so it only passes the call on."""
+    names = ", ".join(inspect.signature(function).parameters)
+    return _defined(f"def made({names}): inner({names})", inner=decorate(function))
+
+
+@contextlib.contextmanager
+def _raising_on_division_by_zero() -> Iterator[None]:
+    """numba-cuda offers Python's error model only with `debug`, which turns optimisation off."""
+    from numba.cuda import compiler
+
+    def compile_extra(*arguments: Any, flags: Any, **keywords: Any) -> Any:
+        flags.error_model = "python"
+        return original(*arguments, flags=flags, **keywords)
+
+    with compiler.global_compiler_lock:  # so no other thread compiles meanwhile
+        original, compiler.compile_extra = compiler.compile_extra, compile_extra
+        try:
+            yield
+        finally:
+            compiler.compile_extra = original
 
 
 def _defined(source: str, **scope: Any) -> Any:
