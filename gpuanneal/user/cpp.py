@@ -20,7 +20,9 @@ _PARAMETERS = {
     Role.MOVE: ["Proposal", "Uniforms"],
 }
 _ERROR = re.compile(r"(source|data|call):(\d+):(?:\d+:)? (?:fatal )?error: (.*)")
-_MATH_HEADER = re.compile(r"^[ \t]*#[ \t]*include[ \t]*<(cmath|math\.h)>.*", re.M)
+# What these offer is in scope already, as far as kernels/user/library.cuh has it.
+_HEADERS = r"c(math|stdint|stdlib|limits|float)|(math|stdint|stdlib|limits|float)\.h|limits"
+_INCLUDE = re.compile(rf"^[ \t]*#[ \t]*include[ \t]*<({_HEADERS}|algorithm|utility)>.*", re.M)
 
 
 def cpp(source: str) -> "Cpp":
@@ -75,14 +77,15 @@ class _CppBuild(Build):
         call = f"User{{{{}}, {', '.join(values)}}}.{role.value}({passed})"
         return "\n".join(
             [
+                "namespace ga_user {",
                 f"struct user_{tag} : ga::Scope<ga::{c_type(signature.value)}> {{",
                 '#line 1 "data"',
                 *declared,
                 '#line 1 "source"',
-                _MATH_HEADER.sub("", self._source),
-                "};",
+                _INCLUDE.sub("", self._source),
+                "}; }",
                 '#line 1 "call"',
-                f"namespace ga {{ struct routine_{tag} {{ using User = user_{tag};",
+                f"namespace ga {{ struct routine_{tag} {{ using User = ga_user::user_{tag};",
                 *(f"{kind} {name};" for name, kind in signature.members().items()),
                 f"GA_FN auto value({parameters}) const {{",
                 f"return {call}{', 0' * (role is Role.MOVE)}; }}",

@@ -195,7 +195,7 @@ struct numeric_limits {
   }
   GA_FN static constexpr T min() { return is_integer ? lowest() : real(FLT_MIN, DBL_MIN); }
   GA_FN static constexpr T epsilon() { return real(FLT_EPSILON, DBL_EPSILON); }
-  GA_FN static constexpr T infinity() { return real(INFINITY, HUGE_VAL); }
+  GA_FN static constexpr T infinity() { return is_integer ? T(0) : T(INFINITY); }
   GA_FN static T quiet_NaN() { return real(NAN, NAN); }
 
  private:

@@ -2,21 +2,30 @@
 #pragma once
 #include "platform.cuh"
 
+// A constant expression, where the compiler allows.
+#define GA_FLOAT_OF(bits) (::ga::float_of(bits))
+#ifdef __has_builtin
+#if __has_builtin(__builtin_bit_cast)
+#undef GA_FLOAT_OF
+#define GA_FLOAT_OF(bits) __builtin_bit_cast(float, bits)
+#endif
+#endif
+
 // CuPy's headers, which may come first, define some of these groups.
 #ifndef INFINITY
-#define INFINITY __builtin_huge_valf()
+#define INFINITY GA_FLOAT_OF(0x7F800000u)
 #endif
 
 #ifndef NAN
-#define NAN (::ga::float_of(0x7FC00000u))
+#define NAN GA_FLOAT_OF(0x7FC00000u)
 #endif
 
 #ifndef HUGE_VAL
-#define HUGE_VAL __builtin_huge_val()
+#define HUGE_VAL (double(INFINITY))
 #endif
 
 #ifndef HUGE_VALF
-#define HUGE_VALF __builtin_huge_valf()
+#define HUGE_VALF INFINITY
 #endif
 
 #ifndef M_PI
@@ -118,4 +127,4 @@
 #define __builtin_floor(x) ::floor(double(x))
 #define __builtin_ceil(x) ::ceil(double(x))
 #define __builtin_pow(x, y) ::pow(double(x), double(y))
-#define __builtin_inf() __builtin_huge_val()
+#define __builtin_inf() (double(INFINITY))

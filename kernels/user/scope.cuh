@@ -1,18 +1,6 @@
 // The names that ga.cpp source can use.
 #pragma once
-#ifndef __CUDACC_RTC__
-#include <math.h>
-#endif
-#ifndef INFINITY
-#define INFINITY (::ga::highest<double>())
-#endif
-#ifndef NAN
-#define NAN (::ga::float_of(0x7FC00000u))
-#endif
-#ifndef M_PI
-#define M_PI 3.14159265358979323846
-#endif
-
+#include "user/library.cuh"
 #include "user/views.cuh"
 
 namespace ga {
