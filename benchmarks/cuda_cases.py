@@ -1,5 +1,6 @@
 """Kernels at realistic sizes, for the reports on the CUDA path. They need no GPU."""
 
+import functools
 import sys
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from gpuanneal.backends import KernelSpec, cuda
 from gpuanneal.rng import Streams
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from tests.support import fake_cupy
+from tests.support import mock_card
 from tests.support.cases import random_matrix, tardiness
 
 DRAW = np.random.default_rng(1).integers
@@ -39,11 +40,15 @@ def cases():
             yield f"{name}, `{type(move).__name__}`", problem, move
 
 
-def batch_on_the_stand_in(problem, move, chains, schedule=None, *, keeps_best=True):
-    real, sys.modules["cupy"] = sys.modules.get("cupy"), fake_cupy
+@functools.cache
+def card():
+    """The mock card, which is installed at the first call."""
+    return mock_card.install()
+
+
+def batch_on_the_mock_card(problem, move, chains, schedule=None, *, keeps_best=True):
+    """A batch, and the streams and the schedule's memory to start it with."""
+    card()
     schedule = schedule or ga.schedules.ModifiedLam()
-    try:
-        batch = cuda.CudaBackend().batch(KernelSpec(problem, move, schedule, keeps_best), chains)
-    finally:
-        sys.modules["cupy"] = real
+    batch = cuda.CudaBackend().batch(KernelSpec(problem, move, schedule, keeps_best), chains)
     return batch, Streams.seeded(1, range(chains)), schedule.initial_memory(range(chains), 1)

@@ -5,7 +5,7 @@ problem and a move in the conformance test.
 import re
 
 from common import arguments, table
-from cuda_cases import batch_on_the_stand_in, cases
+from cuda_cases import batch_on_the_mock_card, cases
 
 import gpuanneal as ga
 from gpuanneal.backends.shapes import BLOCK, WARP
@@ -31,7 +31,7 @@ def resources(source, architecture):
 
 
 def row(name, problem, move):
-    batch, streams, memory = batch_on_the_stand_in(problem, move, 1)
+    batch, streams, memory = batch_on_the_mock_card(problem, move, 1)
     batch.start(streams, memory, None)
     source = batch.program.source("launchers/device.cuh", ("advance",))
     found = {architecture: resources(source, architecture) for architecture in LIMITS}

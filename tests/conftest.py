@@ -1,6 +1,5 @@
 import os
 import signal
-import sys
 from pathlib import Path
 
 import pytest
@@ -8,8 +7,7 @@ from hypothesis import HealthCheck, settings
 
 from gpuanneal import BackendUnavailableError
 from gpuanneal.backends import open_backend
-from tests.support import ROOT, fake_cupy
-from tests.support.fake_cupy import linking
+from tests.support import ROOT, mock_card
 
 os.environ.setdefault("GPUANNEAL_CACHE_DIR", str(ROOT / "build" / "test-kernels"))
 # A shell's background job starts with Ctrl-C ignored, and several tests press it.
@@ -43,12 +41,15 @@ def native():
 
 
 @pytest.fixture
-def emulated(native, monkeypatch):
-    """Puts the stand-in in CuPy's place, and gives its device."""
-    monkeypatch.setitem(sys.modules, "cupy", fake_cupy)
-    monkeypatch.setattr(fake_cupy.device, "current", fake_cupy.device.Device())
-    monkeypatch.setattr("gpuanneal.backends.linking.kernels", linking.kernels)
-    return fake_cupy.device.current
+def emulated(native):
+    """Gives CuPy a mock card for one test. A test that expects a fault takes it from `faults`."""
+    if obstacle := mock_card.obstacle():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(obstacle)
+    card = mock_card.install()
+    yield card
+    mock_card.remove()
+    # `auto` would take a fault for a reason to run on the CPU.
+    assert not card.faults
 
 
 def _backend(request):

@@ -63,7 +63,8 @@ def test_resampling_stays_on_the_device(emulated):
     batch.start(Streams.seeded(1, range(40)), schedule.initial_memory(range(40), 1), None)
     emulated.log.clear()
     PopulationAnnealing().exchange(Exchange(backend, batch, 0, 1, 1000, 10))
-    assert emulated.log == [("launch", "copy_chains")]
+    assert [launch.name for launch in emulated.launches].count("copy_chains") == 1
+    assert all(copy.direction == "on device" for copy in emulated.copies)
     assert len(np.unique(batch.states(), axis=0)) < 40
 
 

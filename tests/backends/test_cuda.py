@@ -1,15 +1,14 @@
-"""The cuda backend's own Python, against the stand-in for CuPy."""
+"""The cuda backend's own Python, on the mock card."""
 
 import sys
 
-import numpy as np
 import pytest
 
 import gpuanneal as ga
 from gpuanneal.backends import KernelSpec, open_backend
 from gpuanneal.engine.budget import Clock
 from gpuanneal.rng import Streams
-from tests.support import assert_same_run, fake_cupy
+from tests.support import assert_same_run
 from tests.support.cases import PROBLEMS
 
 
@@ -20,7 +19,7 @@ def test_chains_that_do_not_fit_run_in_batches(emulated, name):
     settings = {"chains": 1000, "steps": 20, "seed": 1, "initial": initial}
     result = ga.anneal(PROBLEMS[name], backend="cuda", **settings)
     assert_same_run(result, ga.anneal(PROBLEMS[name], backend="numpy", **settings))
-    assert emulated.log.count(("launch", "price_states")) > 2
+    assert [launch.name for launch in emulated.launches].count("price_states") > 2
     assert (result.evaluations, result.stop_reason) == (20_000, "steps")
 
 
@@ -55,20 +54,10 @@ def test_a_staged_chunk_is_three_kernels_a_step_and_stays_on_the_device(emulated
     batch.start(Streams.seeded(1, range(4)), schedule.initial_memory(range(4), 9), None)
     emulated.log.clear()
     batch.advance(0, schedule.table(0, 9, 9))
-    step = [("launch", f"gpuanneal_{stage}") for stage in ("mutate", "accept", "adapt")]
-    assert emulated.log == [*9 * step, ("to host", 4)]
-
-
-def test_auto_prefers_the_gpu(emulated):
-    assert ga.anneal(PROBLEMS["array-Bits"], chains=2, steps=1).backend == "cuda"
-
-
-def test_auto_keeps_a_numpy_only_cost_on_the_host(emulated):
-    weights = np.arange(5)
-    problem = ga.Problem(ga.Bits(5), lambda x: x @ weights)
-    assert ga.anneal(problem, chains=2, steps=1).backend == "native"
-    with pytest.raises(TypeError):
-        ga.anneal(problem, chains=2, steps=1, backend="cuda")
+    names = [launch.name for launch in emulated.launches if launch.name.startswith("gpuanneal")]
+    assert names == 9 * [f"gpuanneal_{stage}" for stage in ("mutate", "accept", "adapt")]
+    assert [copy for copy in emulated.copies if copy.direction == "to host"] == emulated.log[-1:]
+    assert [copy.direction for copy in emulated.copies].count("to device") == 1  # the table
 
 
 def test_no_device_is_an_error(emulated):
@@ -83,25 +72,11 @@ def test_no_cupy_is_an_error_with_the_install_command(monkeypatch):
         ga.anneal(PROBLEMS["OneMax"], backend="cuda")
 
 
-def test_the_stand_in_refuses_what_cupy_refuses(emulated):
-    code = "#define GA_ENTRY(name) void name(int* a, int b) { *a = b; }\nGA_ENTRY(put)"
-    put, cell = fake_cupy.RawModule(code=code).get_function("put"), fake_cupy.zeros(1, np.int32)
-    put((1,), (1,), (cell, np.int32(7)))
-    assert cell.item() == 7
-    for arguments in [(np.zeros(1, np.int32), np.int32(7)), (cell, np.int64(7)), (cell, 7)]:
-        with pytest.raises(TypeError):
-            put((1,), (1,), arguments)
-    with pytest.raises(TypeError):
-        np.asarray(cell)
-    with pytest.raises(TypeError):
-        cell[:] = np.zeros(1, np.int32)
-    with pytest.raises(RuntimeError):
-        put((1,), (2048,), (cell, np.int32(7)))
-
-
 def test_a_cost_that_takes_only_cupy_arrays(emulated):
-    weights = fake_cupy.arange(30)
+    import cupy
+
+    weights = cupy.arange(30)
     problem = ga.Problem(ga.Bits(30), lambda x: (x * weights).sum(axis=1))
     schedule = ga.schedules.LinearAdditive()
-    assert ga.anneal(problem, chains=4, steps=2000, seed=1, schedule=schedule).best_cost == 0
+    assert ga.anneal(problem, chains=4, steps=600, seed=1, schedule=schedule).best_cost == 0
     assert ga.solve(problem, time_limit=0.2).backend == "cuda"

@@ -91,7 +91,7 @@ def test_version(capsys):
 
 
 def test_info(capsys, emulated):
-    assert "Stand-in, sm_75" in printed(capsys, "info")
+    assert "Mock card, sm_86" in printed(capsys, "info")
     emulated.count = 0
     facts = json.loads(printed(capsys, "info", "--json"))
     assert facts["auto"] == "native" and not facts["backends"]["cuda"]["available"]

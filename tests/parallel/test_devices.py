@@ -13,7 +13,7 @@ def test_several_gpus_give_the_result_of_one(emulated, name, devices, used):
     emulated.count = 3
     settings = SETTINGS | {"restarts": ga.restarts.PVAL(9)}
     result = ga.anneal(PROBLEMS[name], devices=devices, **settings)
-    assert (result.backend, emulated.launched_on) == ("cuda", used)
+    assert (result.backend, {launch.device for launch in emulated.launches}) == ("cuda", used)
     assert_same_run(result, ga.anneal(PROBLEMS[name], backend="numpy", **settings))
 
 

@@ -2,13 +2,10 @@
 
 import re
 
-import numpy as np
 import pytest
 
 from gpuanneal.backends import KernelSpec, cuda
 from gpuanneal.rng import Streams
-
-cupy = pytest.importorskip("cupy", reason="needs the nvrtc extra")
 
 
 def program_of(problem, move, schedule):
@@ -19,36 +16,13 @@ def program_of(problem, move, schedule):
     return batch.program
 
 
-def stage_source(program, stage):
-    """The source that CuPy itself makes of an ElementwiseKernel."""
-    from cupy._core import _carray, _kernel, _scalar
-
-    kernel = cuda.stage_kernel(cupy, program, stage)
-    array, indexer, scalar = 1, 2, 3
-    infos = [
-        _kernel._ArgInfo(array, cupy.ndarray, np.dtype(p.dtype), 1, True, True)
-        if p.raw
-        else _kernel._ArgInfo(scalar, _scalar.CScalar, np.dtype(p.dtype), 0, True, True)
-        for p in kernel.in_params + kernel.out_params
-    ]
-    infos.append(_kernel._ArgInfo(indexer, _carray.Indexer, None, 1, True, True))
-    return _kernel._get_elementwise_kernel_code(
-        tuple(infos),
-        _kernel._TypeMap(()),
-        kernel.params,
-        kernel.operation,
-        kernel.name,
-        kernel.preamble,
-    )
-
-
-def compile_cubin(source, architecture, *, with_cupy_headers=False):
+def compile_cubin(source, architecture):
     """The cubin and the assembler's report."""
-    return _compile(source, architecture, "getCUBIN", with_cupy_headers)
+    return _compile(source, architecture, "getCUBIN")
 
 
-def compile_ptx(source):
-    return _compile(source, "compute_75", "getPTX", False)[0].decode()
+def compile_ptx(source, architecture="compute_75"):
+    return _compile(source, architecture, "getPTX")[0].decode().rstrip("\0")
 
 
 def doubles(source):
@@ -57,8 +31,7 @@ def doubles(source):
     return len(re.findall(r"^\s*(?!ld|st|mov|selp)[a-z0-9.]+\.f64\b", body, re.M))
 
 
-def _compile(source, architecture, output, with_cupy_headers):
-    from cupy._core import core
+def _compile(source, architecture, output):
     from cupy_backends.cuda.libs import nvrtc
 
     options = (
@@ -68,9 +41,6 @@ def _compile(source, architecture, output, with_cupy_headers):
         f"-arch={architecture}",
         "--ptxas-options=-v",
     )
-    if with_cupy_headers:
-        source = "".join(f"#include <{name}>\n" for name in core._cupy_header_list) + source
-        options = core.assemble_cupy_compiler_options(options)
     program = nvrtc.createProgram(source, "kernel.cu", (), ())
     try:
         nvrtc.compileProgram(program, list(options))

@@ -1,7 +1,6 @@
 import math
 import pickle
 import sys
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,7 +8,7 @@ import pytest
 import gpuanneal as ga
 from gpuanneal import moves
 from gpuanneal.backends import cuda, linking
-from tests.support import assert_same_run
+from tests.support import assert_same_run, mock_card, nvrtc
 from tests.support.user_code import (
     CPP_SWAP,
     DATA,
@@ -51,17 +50,12 @@ def test_a_compiled_move_serves_any_problem(compiled, problem):
 
 
 @pytest.mark.parametrize("way", ["jit-delta", "cpp-delta"])
-def test_it_compiles_for_a_gpu(emulated, monkeypatch, way):
-    from tests.support import nvrtc
-
-    pytest.importorskip("cuda.core", reason="needs the nvrtc extra")
+def test_it_compiles_to_machine_code_for_a_gpu(emulated, way):
     cost, delta, own = WAYS[way]
     program = nvrtc.program_of(tour(cost, delta=delta), mixture(own), ga.schedules.ModifiedLam())
-    monkeypatch.undo()
     if linking.is_needed(program):
-        card = SimpleNamespace(compute_capability=(7, 5))
-        monkeypatch.setattr("numba.cuda.dispatcher.get_current_device", lambda: card)
-        cubin = linking.cubin(program, (7, 5))
+        with mock_card.real_linker():
+            cubin = linking.cubin(program, (7, 5))
     else:
         cubin, _ = nvrtc.compile_cubin(cuda.module_source(program), "sm_75")
     assert cubin.startswith(b"\x7fELF") and b"advance" in cubin

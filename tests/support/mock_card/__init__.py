@@ -18,11 +18,22 @@ import ctypes
 import importlib.util
 import platform
 import sys
+from unittest import mock
 
 from tests.support.mock_card import hooks
 from tests.support.mock_card.card import Card, Copy, Counts, Launch
 
-__all__ = ["Card", "Copy", "Counts", "Launch", "install", "obstacle", "remove", "snapshot"]
+__all__ = [
+    "Card",
+    "Copy",
+    "Counts",
+    "Launch",
+    "install",
+    "obstacle",
+    "real_linker",
+    "remove",
+    "snapshot",
+]
 
 _patches = contextlib.ExitStack()
 
@@ -75,6 +86,13 @@ def install(**settings):
 def remove():
     _patches.close()
     hooks.attach().card = None
+
+
+def real_linker():
+    """A context in which the linker makes machine code, which the mock card cannot run."""
+    from cuda import core
+
+    return mock.patch.object(core, "Linker", core.Linker.real)
 
 
 def snapshot():

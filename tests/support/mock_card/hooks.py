@@ -145,6 +145,8 @@ def linker_patches(host):
         real = real_linker(*parts, options=dataclasses.replace(options, ptx=True))
         return SimpleNamespace(link=lambda kind: real.link("ptx"))
 
+    linker.real = real_linker
+
     def current_device():
         return SimpleNamespace(compute_capability=divmod(host.card.capability, 10))
 
