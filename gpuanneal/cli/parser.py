@@ -25,7 +25,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     _add_solve(command("solve", search.run_solve, "Find the best answer in the time given."))
     _add_anneal(command("anneal", search.run_anneal, "Run exactly the chains and steps asked for."))
-    command("info", info.run, "Show the backends, and how to get a missing one.")
+    command("info", info.run, "Show the backends, how to get a missing one, and how auto chooses.")
     command("selftest", selftest.run, "Check every available backend against numpy, and time it.")
     return parser
 

@@ -1,25 +1,40 @@
 """`gpuanneal selftest`: a Markdown table that is fit for a bug report."""
 
+import contextlib
 import json
+import os
 import platform
+import warnings
 from argparse import Namespace
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpuanneal import __version__, backends, problems
-from gpuanneal.api.anneal import anneal
+from gpuanneal import __version__, backends
+from gpuanneal.backends.cuda import CudaBackend
+from gpuanneal.backends.shapes import SHAPE_NAMES
 from gpuanneal.cli import info
-from gpuanneal.result import Result
-from gpuanneal.spaces import Bits
+from gpuanneal.cli.selftest_cases import CHAINS, Annealing, Answer, Case, each_feature
+from gpuanneal.cli.selftest_cases import each_problem as _cases
+from gpuanneal.result import LATE_START_WARNING
 
-_SETTINGS: dict[str, Any] = {"chains": 70, "steps": 500, "seed": 1, "progress": False}
-_SECONDS_TO_TIME = 0.2
+_SHAPE_VARIABLE = "GPUANNEAL_SHAPE"
+
+
+class _Column(NamedTuple):
+    backend: str
+    shape: str | None = None
 
 
 def run(options: Namespace) -> int:
     found = {name: info.status(name) for name in reversed(backends.NAMES)}
-    names = [name for name, status in found.items() if status["available"]]
+    columns = [
+        _Column(name, shape)
+        for name, status in found.items()
+        if status["available"]
+        for shape in (SHAPE_NAMES if name == "cuda" else (None,))
+    ]
 
     def show(line: str) -> None:
         if not options.json:
@@ -28,71 +43,67 @@ def run(options: Namespace) -> int:
     show(f"gpuanneal {__version__}, Python {platform.python_version()}, {platform.platform()}\n")
     for name, status in found.items():
         show(f"- {name}: {'' if status['available'] else 'skipped: '}{status['detail']}")
-    show(f"\n| million steps a second | {' | '.join(names)} |\n|{' --- |' * (len(names) + 1)}")
+    titles = " | ".join(", ".join(filter(None, column)) for column in columns)
+    show(f"\n| million steps a second | {titles} |\n|{' --- |' * (len(columns) + 1)}")
+    cases: dict[str, Case | str] = {name: Annealing(problem) for name, problem in _cases().items()}
     rows = []
-    for name, problem in _cases().items():
-        expected = anneal(problem, backend="numpy", **_settings(problem))
-        row = [{"problem": name, **_check(problem, backend, expected)} for backend in names]
-        cells = (f"{c['outcome']}, {c['steps_per_second'] / 1e6:.3g}{c['error']}" for c in row)
-        show(f"| {name} | {' | '.join(cells)} |")
-        rows += row
-    passed = all(row["outcome"] == "ok" for row in rows)
+    for name, case in (cases | each_feature()).items():
+        row = _row(case, columns)
+        show(f"| {name} | {' | '.join(_cell(row.get(column)) for column in columns)} |")
+        rows += [{"problem": name, **column._asdict(), **check} for column, check in row.items()]
+    passed = all(row["outcome"] != "FAILED" for row in rows)
     if options.json:
         print(json.dumps({"passed": passed, "backends": found, "checks": rows}))
     return 0 if passed else 1
 
 
-def _settings(problem: problems.Problem) -> dict[str, Any]:
-    return _SETTINGS | ({"steps": 40} if problem.effort > 1 else {})
+def _row(case: Case | str, columns: list[_Column]) -> dict[_Column, dict[str, Any]]:
+    """A shape that cannot run the case has no entry."""
+    if isinstance(case, str):
+        return {columns[0]: _outcome("skipped", remark=case)}
+    expected, row = case.answer("numpy"), {}
+    for column in columns:
+        try:
+            if column.shape and column.shape not in CudaBackend().shape_names(case.spec, CHAINS):
+                continue
+            with _in_shape(column.shape):
+                row[column] = _check(case, column.backend, expected)
+        except Exception as error:  # the table is there to show it
+            row[column] = _outcome("FAILED", remark=f"{type(error).__name__} {error}")
+    return row
 
 
-def _check(problem: problems.Problem, backend: str, expected: Result) -> dict[str, Any]:
-    right, rate, failure = False, 0.0, ""
+def _check(case: Case, backend: str, expected: Answer) -> dict[str, Any]:
+    if obstacle := case.obstacle(backend):
+        return _outcome("skipped", remark=obstacle)
+    # For numpy itself, only the recount says anything.
+    answer = expected if backend == "numpy" else case.answer(backend)
+    is_right = answer.is_true and all(map(np.array_equal, answer.arrays, expected.arrays))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", LATE_START_WARNING)
+        return _outcome("ok" if is_right else "FAILED", case.rate(backend, answer))
+
+
+def _outcome(outcome: str, rate: float = 0.0, remark: str = "") -> dict[str, Any]:
+    error = remark and f": {' '.join(remark.split())[:200]}"
+    return {"outcome": outcome, "steps_per_second": rate, "error": error}
+
+
+def _cell(check: dict[str, Any] | None) -> str:
+    if check is None:
+        return "-"
+    rate = f", {check['steps_per_second'] / 1e6:.3g}" if check["steps_per_second"] else ""
+    return f"{check['outcome']}{rate}{check['error']}".replace("|", "/")
+
+
+@contextlib.contextmanager
+def _in_shape(shape: str | None) -> Iterator[None]:
+    """Sets it as a user would, so that the public functions are what is checked."""
+    earlier = os.environ.get(_SHAPE_VARIABLE)
+    os.environ[_SHAPE_VARIABLE] = shape or ""
     try:
-        # For numpy itself, only the recount says anything.
-        result = (
-            expected
-            if backend == "numpy"
-            else anneal(problem, backend=backend, **_settings(problem))
-        )
-        right = (
-            np.array_equal(result.states, expected.states)
-            and np.array_equal(result.final_states, expected.final_states)
-            and np.array_equal(result.costs, problem.cost(result.states))
-        )
-        rate = result.evaluations / result.seconds if backend == "numpy" else _rate(problem, result)
-    except Exception as error:  # the table is there to show it
-        right, failure = False, f": {type(error).__name__} {' '.join(str(error).split())[:200]}"
-    outcome = "ok" if right else "FAILED"
-    return {"backend": backend, "outcome": outcome, "steps_per_second": rate, "error": failure}
-
-
-def _rate(problem: problems.Problem, checked: Result) -> float:
-    """With enough chains to fill the hardware."""
-    spec = backends.KernelSpec(problem, checked.settings["move"], checked.settings["schedule"])
-    chains = max(128, 4 * backends.open_backend(checked.backend).width(spec))
-    limits: dict[str, Any] = {"steps": 10**6 - 1, "time_limit": _SECONDS_TO_TIME, "progress": False}
-    result = anneal(problem, backend=checked.backend, chains=chains, **limits)
-    return result.evaluations / result.seconds
-
-
-def _cases() -> dict[str, problems.Problem]:
-    draw = np.random.default_rng(0).integers
-    built_in = [
-        problems.OneMax(300),
-        problems.BoundMax(40, 7),
-        problems.Haystack(150),
-        problems.PolynomialRoots([12500, -2500, -5, 1]),
-        problems.WeightedTardiness(
-            draw(50, 150, 40), draw(0, 10, 40), draw(0, 4000, 40), draw(0, 50, (40, 40))
-        ),
-        problems.MaxCut(np.triu(draw(0, 12, (90, 90)) == 0, 1)),
-        problems.QUBO(draw(-99, 99, (40, 40))),
-        problems.TSP(draw(0, 1000, (40, 2)), metric="EUC_2D"),
-        problems.QAP(draw(0, 9, (12, 12)), draw(0, 9, (12, 12))),
-        problems.Bisection.random(60, 4, seed=0),
-        problems.Knapsack(draw(1, 99, 50), draw(1, 99, 50), 800),
-        problems.Floorplan(draw(1, 30, (5, 2))),
-    ]
-    array_cost = problems.Problem(Bits(50), lambda x: (x == 0).sum(axis=1))
-    return {type(case).__name__: case for case in built_in} | {"array cost": array_cost}
+        yield
+    finally:
+        del os.environ[_SHAPE_VARIABLE]
+        if earlier is not None:
+            os.environ[_SHAPE_VARIABLE] = earlier
