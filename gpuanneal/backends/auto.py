@@ -23,6 +23,10 @@ RULE = (
     "real costs under a step budget take the GPU only if they are wide and long, so a seed repeats",
     "other jobs take the backend and launch shape that were fastest in a short trial",
 )
+_ON_THE_CPU = "running on the CPU"
+# The modules between a user's call and a warning.
+_OWN_FRAMES = "gpuanneal.", "contextlib"
+_told: set[str] = set()
 
 
 class Choice(NamedTuple):
@@ -54,23 +58,19 @@ def on_cpu(threads: int) -> Choice:
 
 def instead_of_card(error: BackendUnavailableError, threads: int) -> Choice:
     backend, complaint = on_cpu(threads)
-    return Choice(backend, "; ".join(filter(None, (f"running on the CPU: {error}", complaint))))
+    return Choice(backend, "; ".join(filter(None, (f"{_ON_THE_CPU}: {error}", complaint))))
 
 
 def tell(complaint: str | None) -> None:
     """Warns at the user's own line. A fault of the card is told once in a process."""
     if complaint is None or complaint in _told:
         return
-    if complaint.startswith("running on the CPU"):
+    if complaint.startswith(_ON_THE_CPU):
         _told.add(complaint)
     level, frame = 1, sys._getframe()
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(_OWN_FRAMES):
         level, frame = level + 1, frame.f_back
     warnings.warn(complaint, stacklevel=level)
-
-
-_told: set[str] = set()
-_OWN_FRAMES = "gpuanneal.", "contextlib"
 
 
 class _Chooser:

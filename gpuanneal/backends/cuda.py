@@ -54,7 +54,8 @@ class CudaBackend(KernelBackend):
             return
         try:
             with stopwatch.setting_up(), self.current():
-                self.xp.arange(1).get()
+                # The reduction loads CUB, which the driver may have to compile for a new card.
+                self.xp.arange(2).min().get()
         except MemoryError:
             raise BackendUnavailableError("the GPU has no free memory") from None
         except Exception as error:  # NVRTC, its loader and the driver share no class
@@ -87,7 +88,10 @@ class CudaBackend(KernelBackend):
         return chains * (64 + 4 * spec.problem.space.size * spec.problem.space.storage.itemsize)
 
     def capacity(self, spec: KernelSpec) -> int:
-        free = self.xp.cuda.runtime.memGetInfo()[0] + self.xp.get_default_memory_pool().free_bytes()
+        pool = self.xp.get_default_memory_pool()
+        free = self.xp.cuda.runtime.memGetInfo()[0] + pool.free_bytes()
+        if limit := pool.get_limit():
+            free = min(free, limit - pool.used_bytes())
         free = max(0, free - self._uploads.bytes_to_come(*spec.data()))
         fit = int(_SHARE_OF_FREE_MEMORY * free) // self.layout(spec, WARP).bytes_per_chain()
         return fit // WARP * WARP

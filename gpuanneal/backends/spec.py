@@ -27,6 +27,10 @@ class KernelSpec:
     # Whether the run is long enough to repay a kernel compiled for its count of chains.
     is_long: bool = False
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A kernel may hold addresses that mean nothing in another process."""
+        return {name: value for name, value in vars(self).items() if name != "fused"}
+
     @property
     def effort(self) -> int:
         """Roughly how many plain steps one step costs."""

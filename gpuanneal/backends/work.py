@@ -40,12 +40,15 @@ class Work:
     # What a GPU would run in place of `spec` and `chains`. Its steps count by their effort.
     gpu_spec: KernelSpec | None = None
     gpu_chains: int | None = None
+    # How many share the chains. The fixed rule takes no notice, since the count may change.
+    workers: int = 1
 
     def on(self, backend: str) -> tuple[KernelSpec, int | None]:
-        """The spec and the chains that this backend would run."""
+        """The spec and the chains that this backend would run, on one worker."""
+        spec, chains = self.spec, self.chains
         if backend == "cuda" and self.gpu_spec is not None:
-            return self.gpu_spec, self.gpu_chains or self.chains
-        return self.spec, self.chains
+            spec, chains = self.gpu_spec, self.gpu_chains or chains
+        return spec, chains and -(-chains // self.workers)
 
     def starts(self, count: int) -> Array:
         """A user's code may be sound only on the states that `initial` leads to."""
@@ -78,7 +81,7 @@ class Work:
         return self.spec.runs_user_code and problem.space.dtype.kind == "f"
 
     def is_wide_and_long(self) -> bool:
-        """The part of the fixed rule that needs no card. Threads and time limits are no part."""
+        """The part of the fixed rule that needs no card. It ignores threads and time limits."""
         assert self.steps is not None and self.chains is not None
         spec, problem = self.spec, self.spec.problem
         if spec.has_array_code and self.chains * problem.space.size < _MANY_ENTRIES:

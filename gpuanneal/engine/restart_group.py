@@ -86,7 +86,8 @@ class RestartGroup:
     def read(self) -> Readings:
         batch, to_host = self.batch, self._backend.to_host
         costs, best = (widened(to_host(held)) for held in (batch.costs, batch.best_costs))
-        acceptances = int(batch.acceptances.sum(dtype=np.int64))
+        # On a card, CuPy would compile for seconds to widen this sum.
+        acceptances = int(to_host(batch.acceptances).sum(dtype=np.int64))
         batch.acceptances.fill(0)
         temperatures = self._schedule.temperatures(to_host(batch.memory), self._entry, costs, best)
         return Readings(costs, np.broadcast_to(temperatures, costs.shape), acceptances)

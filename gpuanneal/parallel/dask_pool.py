@@ -105,10 +105,9 @@ class DaskPool(WorkerPool):
         return self._gather([self._submit(_snapshot_of, one, names) for one in handles], overdue)
 
     def _share_of(self, work: Work) -> Work:
-        """What one worker would get."""
-        chains = work.chains and -(-work.chains // self.size())
+        """What a worker needs in order to choose for all."""
         initial = None if work.initial is None else work.initial[:_STARTS_FOR_A_TRIAL]
-        return replace(work, chains=chains, initial=initial)
+        return replace(work, workers=self.size(), initial=initial)
 
     def _settings_of(self, plan: Plan, start: Handle) -> dict[str, Any]:
         """The plan's fields, less those that the workers have or do not need."""
