@@ -1,5 +1,7 @@
 """A GPU's step loop has no double precision for an integer cost, and still equals NumPy."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -8,9 +10,11 @@ from gpuanneal.moves import ControlledFlip
 from gpuanneal.problems import TSP, Bisection, Floorplan, Knapsack
 from gpuanneal.problems.tours import tsp
 from gpuanneal.schedules import Constant, ModifiedLam, NonMonotonic, SelfTuningLam
-from tests.support import assert_same_run, nvrtc
+from tests.support import assert_same_run
+from tests.support.cases import EXHAUSTIVE, name_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:no plan was found")
+SHAPES = "warp", "thread"
 
 
 def numbers(high, *shape):
@@ -59,19 +63,16 @@ PROBLEMS = {
 
 
 def cases():
-    """Each kernel with the default move and schedule, and with those that `solve` takes."""
+    """Each kernel with `anneal`'s move and schedule, and with `solve`'s. Shapes take turns."""
+    jobs = [("bisection", ControlledFlip(), False)]
     for name, (problem, *_) in PROBLEMS.items():
-        hints = problem.solve_hints()
-        yield pytest.param(name, problem.default_move(), False, id=f"{name}-anneal")
-        if name not in ("heavy bisection", "wide floorplan"):
-            yield pytest.param(name, hints.move, True, id=f"{name}-solve")
-    yield pytest.param("bisection", ControlledFlip(), False, id="ControlledFlip")
-
-
-def doubles_in(monkeypatch, problem, move, schedule):
-    program = nvrtc.program_of(problem, move, schedule)
-    monkeypatch.undo()
-    return nvrtc.doubles(program.source("launchers/device.cuh", ("advance",)))
+        jobs.append((name, problem.default_move(), False))
+        if EXHAUSTIVE or name in ("whole tour", "bisection", "knapsack"):
+            jobs.append((name, problem.solve_hints().move, True))
+    for turn, (name, move, solving) in enumerate(jobs):
+        for shape in SHAPES if EXHAUSTIVE else [SHAPES[turn % 2]]:
+            label = f"{name}-{name_of(move)}-{'solve' if solving else 'anneal'}-{shape}"
+            yield pytest.param(name, move, solving, shape, id=label)
 
 
 def assert_equals_numpy(backend, problem, **settings):
@@ -80,13 +81,18 @@ def assert_equals_numpy(backend, problem, **settings):
     assert_same_run(ga.anneal(problem, backend=backend, **settings), expected)
 
 
-@pytest.mark.parametrize(("name", "move", "solving"), list(cases()))
-def test_no_doubles_and_the_same_chains(emulated, monkeypatch, name, move, solving):
+@pytest.mark.parametrize(("name", "move", "solving", "shape"), list(cases()))
+def test_no_doubles_and_the_same_chains(emulated, monkeypatch, name, move, solving, shape):
+    monkeypatch.setenv("GPUANNEAL_SHAPE", shape)
     for problem in PROBLEMS[name]:
         schedule = Constant(problem.solve_hints().span[1]) if solving else ModifiedLam()
         steps = 4 if move.effort > 1 else 60
         assert_equals_numpy("cuda", problem, move=move, schedule=schedule, steps=steps)
-    assert doubles_in(monkeypatch, problem, move, schedule) == 0
+    for ptx in {launch.ptx for launch in emulated.launches if launch.name == "advance"}:
+        loop = ptx.split(".entry advance(")[1].split(".entry")[0]
+        assert ("shfl.sync" in loop) == (shape == "warp")
+        # Moving a double is free.
+        assert set(re.findall(r"(\w+)[\w.]*\.f64\b", loop)) <= {"ld", "st", "mov", "selp"}
 
 
 @pytest.mark.parametrize("schedule", [NonMonotonic(Constant(1e5)), SelfTuningLam()], ids=repr)
