@@ -22,4 +22,5 @@ nav:
   - Benchmarks: benchmarks.md
   - The papers: papers.md
   - Architecture: architecture.md
+  - The mock card: mock-card.md
   - API reference: api.md

@@ -53,6 +53,8 @@ def obstacle():
         return "the mock card needs x86-64 Linux"
     if not all(map(importlib.util.find_spec, ("cupy", "numba_cuda"))):
         return "the mock card needs the nvrtc extra"
+    if not hooks.knows_this_cupy():
+        return f"the mock card needs CuPy {hooks.CUPY_RELEASE} for CUDA 13"
     if not hooks.attach.cache_info().currsize and _has_a_real_card():
         return "the mock card cannot share a process with a real one: set CUDA_VISIBLE_DEVICES="
     return None

@@ -17,6 +17,16 @@ from tests.support.mock_card.card import MOST_CARDS, Card
 from tests.support.mock_card.driver import Driver
 from tests.support.mock_card.runtime import Runtime
 
+# The hooks rely on how this release is built. The next one calls CUDA through cuda-bindings.
+CUPY_RELEASE = "14.2"
+
+
+def knows_this_cupy():
+    import cupy
+
+    is_for_cuda_13 = cupy.cuda.driver.get_build_version() // 1000 == 13
+    return is_for_cuda_13 and cupy.__version__.startswith(f"{CUPY_RELEASE}.")
+
 
 @functools.cache
 def attach():
