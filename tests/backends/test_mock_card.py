@@ -76,6 +76,12 @@ def test_other_races(emulated, body):
         fault(emulated, "race in shared", "extern __shared__ int s[];" + body, 64, shared=256)
 
 
+def test_a_race_names_the_line_of_the_other_thread(emulated):
+    body = """extern __shared__ int s[]; x[t] = s[0];
+        if (t == 0) s[0] = ((unsigned char*)s)[x == 0];"""
+    assert "ld.shared.u32" in fault(emulated, "thread 0 writes what thread 1 read", body, shared=4)
+
+
 def test_bytes_of_one_word_do_not_race(emulated):
     body = "__shared__ char s[32]; s[t] = t; __syncwarp(); x[t] = s[31 - t];"
     assert run(body).tolist() == list(range(31, -1, -1))

@@ -1,5 +1,6 @@
 """What a test sets on the mock card, and what it reads back."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -9,6 +10,7 @@ WARP = 32
 MOST_CARDS = 16
 REGISTERS_PER_MULTIPROCESSOR = 65_536
 SHARED_WITHOUT_OPT_IN = 48 * KIB
+LARGEST_GRID, LARGEST_BLOCK = (2**31 - 1, 65_535, 65_535), (1024, 1024, 64)
 # By capability: a multiprocessor's most threads and blocks, and a block's most shared memory.
 _ARCHITECTURES = {
     61: (2048, 32, 48 * KIB),
@@ -121,11 +123,12 @@ class Card:
         """The sum over the logged launches, or over those of one kernel."""
         return sum((one.counts for one in self.launches if name in (None, one.name)), Counts())
 
+    def most_shared_bytes(self):
+        return _limits(self.capability)[2] if self.shared_memory is None else self.shared_memory
+
     def properties(self):
         """By their names in `cudaDeviceProp`."""
-        known = max((k for k in _ARCHITECTURES if k <= self.capability), default=61)
-        threads, blocks, shared = _ARCHITECTURES[known]
-        shared = shared if self.shared_memory is None else self.shared_memory
+        (threads, blocks, _), shared = _limits(self.capability), self.most_shared_bytes()
         reserved = KIB if self.capability >= 80 else 0
         return {
             "name": b"Mock card",
@@ -138,8 +141,8 @@ class Card:
             "multiProcessorCount": self.multiprocessors,
             "warpSize": WARP,
             "maxThreadsPerBlock": 1024,
-            "maxThreadsDim": (1024, 1024, 64),
-            "maxGridSize": (2**31 - 1, 65_535, 65_535),
+            "maxThreadsDim": LARGEST_BLOCK,
+            "maxGridSize": LARGEST_GRID,
             "maxThreadsPerMultiProcessor": threads,
             "maxBlocksPerMultiProcessor": blocks,
             "regsPerBlock": REGISTERS_PER_MULTIPROCESSOR,
@@ -187,6 +190,11 @@ class Card:
             warps_with(registers) // warps,
             known["sharedMemPerMultiprocessor"] // max(1, shared_bytes),
         )
+
+
+@functools.cache
+def _limits(capability):
+    return _ARCHITECTURES[max((k for k in _ARCHITECTURES if k <= capability), default=61)]
 
 
 def warps_with(registers):

@@ -9,7 +9,13 @@ from pathlib import Path
 
 from tests.support.mock_card import calls, headers
 from tests.support.mock_card.calls import CallError, exported, put
-from tests.support.mock_card.card import SHARED_WITHOUT_OPT_IN, WARP, Launch
+from tests.support.mock_card.card import (
+    LARGEST_BLOCK,
+    LARGEST_GRID,
+    SHARED_WITHOUT_OPT_IN,
+    WARP,
+    Launch,
+)
 from tests.support.mock_card.kernel import Kernel, Module
 
 KEEP_VARIABLE = "MOCK_CARD_KEEP"
@@ -21,11 +27,11 @@ class Driver:
 
     def __init__(self, host):
         self.host = host
-        self._modules, self._handles = {}, [None]
+        self._modules, self._handles = {}, {}
 
     def _handle(self, thing):
-        self._handles.append(thing)
-        return len(self._handles) - 1
+        self._handles[id(thing)] = thing
+        return id(thing)
 
     @exported("cuGetErrorName", "ip")
     def error_name(self, code, text):
@@ -94,7 +100,7 @@ class Driver:
     def set_attribute(self, handle, attribute, value):
         card, kernel = self.host.usable(), self._handles[handle]
         name = _attribute_name(attribute)
-        room = card.properties()["sharedMemPerBlockOptin"] - kernel.program.static_bytes
+        room = card.most_shared_bytes() - kernel.program.static_bytes
         if name == "MAX_DYNAMIC_SHARED_SIZE_BYTES" and 0 <= value <= room:
             kernel.opted_bytes = value
         elif name == "PREFERRED_SHARED_MEMORY_CARVEOUT" and -1 <= value <= 100:
@@ -150,8 +156,8 @@ class Driver:
             raise self.host.fault(fault)
 
     def _check_launch(self, card, kernel, grid, block, dynamic_bytes):
-        limits, threads = card.properties(), math.prod(block)
-        sizes = zip(grid + block, limits["maxGridSize"] + limits["maxThreadsDim"], strict=True)
+        threads = math.prod(block)
+        sizes = zip(grid + block, LARGEST_GRID + LARGEST_BLOCK, strict=True)
         code = calls.INVALID_VALUE
         if kernel.module.device != self.host.thread.device:
             code, complaint = calls.INVALID_HANDLE, f"belongs to device {kernel.module.device}"

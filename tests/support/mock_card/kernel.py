@@ -62,7 +62,7 @@ class Kernel:
         bound = re.search(r"\.(?:max|req)ntid([\d\s,]+)", directives)
         self.declared_threads = math.prod(map(int, bound[1].split(","))) if bound else 1024
 
-    @property
+    @functools.cached_property
     def program(self):
         return self.module.program(self.name)
 
@@ -75,7 +75,7 @@ class Kernel:
     def most_dynamic_bytes(self, card):
         static = self.program.static_bytes
         allowed = SHARED_WITHOUT_OPT_IN - static if self.opted_bytes is None else self.opted_bytes
-        return min(allowed, card.properties()["sharedMemPerBlockOptin"] - static)
+        return min(allowed, card.most_shared_bytes() - static)
 
     def run(self, launch, card, seed):
         """Fills in the launch's counts. Returns the description of a fault, if there was one."""

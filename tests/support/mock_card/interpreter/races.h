@@ -66,10 +66,14 @@ class Races {
 
   // The latest accesses of one kind: by lanes of one warp, and perhaps by a thread of another.
   struct Visit {
-    u32 time, line;
-    Lanes lanes;
+    u32 time;
+    Lanes lanes, latest_lanes;
+    u32 latest_line, earlier_line;
     u16 warp, stranger;
     u32 stranger_line;  // 0 for none
+
+    u32 line_of(u32 lane) const { return latest_lanes & only(lane) ? latest_line : earlier_line; }
+    u32 latest_thread() const { return warp * kWarpSize + first(latest_lanes); }
   };
 
   // Stands for a word, until something touches only a part of it.
@@ -128,13 +132,13 @@ class Races {
            kDoes[touch.access], thread, kDid[earlier]);
     };
     if (visit.warp != touch.warp.index) {
-      report(first(touch.lanes), visit.warp * kWarpSize + first(visit.lanes), visit.line);
+      report(first(touch.lanes), visit.latest_thread(), visit.latest_line);
     } else if (visit.stranger_line) {
       report(first(touch.lanes), visit.stranger, visit.stranger_line);
     } else if (visit.time >= clocks_[visit.warp].time) {
       each_lane(touch.lanes, [&](u32 lane) {
         if (Lanes rivals = unordered(visit, lane)) {
-          report(lane, touch.warp.thread(first(rivals)), visit.line);
+          report(lane, touch.warp.thread(first(rivals)), visit.line_of(first(rivals)));
         }
       });
     }
@@ -145,8 +149,8 @@ class Races {
     if (visit.time < block_time_) {
       visit.stranger_line = 0;
     } else if (visit.warp != touch.warp.index) {
-      visit.stranger = visit.warp * kWarpSize + first(visit.lanes);
-      visit.stranger_line = visit.line;
+      visit.stranger = visit.latest_thread();
+      visit.stranger_line = visit.latest_line;
     } else if (visit.time == now_) {
       kept = visit.lanes;
     } else if (visit.lanes & ~touch.lanes) {
@@ -155,7 +159,9 @@ class Races {
     // Merged visits keep the earlier time. That can miss a race among parts of a warp that have
     // barriers of their own, but never reports a false one.
     if (!kept) visit.time = now_;
-    visit.line = touch.line;
+    if (Lanes others = kept & ~touch.lanes) visit.earlier_line = visit.line_of(first(others));
+    visit.latest_line = touch.line;
+    visit.latest_lanes = touch.lanes;
     visit.lanes = kept | touch.lanes;
     visit.warp = touch.warp.index;
   }
