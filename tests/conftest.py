@@ -7,7 +7,8 @@ from hypothesis import HealthCheck, settings
 
 from gpuanneal import BackendUnavailableError
 from gpuanneal.backends import open_backend
-from tests.support import ROOT, mock_card
+from tests.support import ROOT, covering, mock_card
+from tests.support.cases import EXHAUSTIVE
 
 os.environ.setdefault("GPUANNEAL_CACHE_DIR", str(ROOT / "build" / "test-kernels"))
 # A shell's background job starts with Ctrl-C ignored, and several tests press it.
@@ -23,6 +24,22 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 COMPILED = ["native", "emulated", pytest.param("gpu", marks=pytest.mark.gpu)]
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "matrix: further cases on the mock card, run by -m matrix")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    further = set(covering.beyond_a_cover(items))
+    for item in further:
+        item.add_marker("matrix")
+    # A case that is asked for by name always runs.
+    is_chosen = config.option.keyword or any("::" in argument for argument in config.args)
+    if not (EXHAUSTIVE or is_chosen or "matrix" in config.option.markexpr):
+        config.hook.pytest_deselected(items=list(further))
+        items[:] = [item for item in items if item not in further]
 
 
 def _require(name):
