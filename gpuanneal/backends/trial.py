@@ -27,6 +27,8 @@ _TEMPERATURES = 4
 _MOST_WIDTHS = 4
 # The length of a run by the clock, which also bounds a trial.
 _NOMINAL_STEPS = 2**22
+# The trial of a shorter run is mostly launches, so it says little of a longer one.
+_AMPLE_STEPS = 2**14
 # Chains start in turn from this many states, whose changes also suggest the temperatures.
 _STATES = 16
 # The usual ratio between the first temperature and the last.
@@ -126,7 +128,8 @@ class Trial:
         seen: set[str] = set()
         code = [(part.type_name, inlined(part.header, seen)) for part in parts]
         data = sum(array.nbytes for arrays in spec.data() for array in arrays)
-        sizes = problem.space.size, problem.pricing_width(), data, self._chains
+        steps = min(self._length, _AMPLE_STEPS)
+        sizes = problem.space.size, problem.pricing_width(), data, self._chains, steps
         return (
             (self._backend.name, self._backend.describe(), self._shape),
             (code, type(spec.schedule).__name__, list(map(_fingerprint, spec.user_functions()))),
