@@ -76,6 +76,15 @@ struct Group {
     if (!Job::Problem::RELAXED) best[lane] = lesser(cost[lane], best[lane]);
   }
 
+  // Takes over all that another's next threshold depends on, without a branch.
+  GA_FN void take_course_if(bool wanted, const Group& other) {
+    cost[0] = wanted ? other.cost[0] : cost[0];
+    best[0] = wanted ? other.best[0] : best[0];
+    GA_UNROLL for (int slot = 0; slot < Schedule::MEMORY; ++slot) {
+      memories[slot][0] = wanted ? other.memories[slot][0] : memories[slot][0];
+    }
+  }
+
   GA_FN void load(const Job& job, int first, int count) {
     GA_EACH_CHAIN(lane, count)
       each_scalar(job, lane, first + lane, [](auto& mine, auto& stored) { mine = stored; });

@@ -15,6 +15,8 @@ from gpuanneal.problems.terms import Terms
 from gpuanneal.space_moves import Move, Sweep
 
 _HEADER = "problems/quadratic/base.cuh"
+# A warp's sweep takes this many variables at once, and a lane goes through all edges of its own.
+_WINDOW, _MOST_EDGES_FOR_A_LANE = 32, 128
 
 
 class QuadraticLayout:
@@ -65,7 +67,15 @@ class QuadraticLayout:
                 "problems/quadratic/sweep_loop.cuh", f"SweepLoop<{str(keeps_best).lower()}>"
             ),
             journals=False,
+            in_warps=self._sweep_in_warps(),
         )
+
+    def _sweep_in_warps(self) -> InWarps:
+        degrees = np.diff(self._sparse["starts"])
+        if self._field.kind != "i" or degrees.max(initial=0) > _MOST_EDGES_FOR_A_LANE:
+            return InWarps(reads_only=True)
+        loop = Kernel("problems/quadratic/warp_sweep_loop.cuh", "WarpSweepLoop")
+        return InWarps(reads_only=True, cache_size=_WINDOW, loop=loop)
 
     def _sparse_kernel(self) -> ProblemKernel:
         return ProblemKernel(

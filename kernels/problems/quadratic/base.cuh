@@ -76,6 +76,20 @@ struct SparseQuadratic : QuadraticChain<SparseQuadratic<Field, Cost, OFF>, Field
   const i32* neighbours;
   const Field* couplings;
 
+  // For whole coefficients. It needs no cache.
+  template <class Team>
+  GA_FN Cost full_cost(Row<i8> state) const {
+    Cost cost = 0;
+    GA_SHARE(Team, k, 0, this->size) {
+      if (state[k] != 1) continue;
+      Field field = this->all_off_fields[k];
+      for (i64 edge = starts[k]; edge < starts[k + 1]; ++edge)
+        if (neighbours[edge] < k && state[neighbours[edge]] == 1) field += couplings[edge];
+      cost += this->rise(OFF, field);
+    }
+    return this->all_off_cost + Team::sum(cost);
+  }
+
   GA_FN Field coupling(int one, int other) const {
     for (i64 edge = starts[one]; edge < starts[one + 1]; ++edge)
       if (neighbours[edge] == other) return couplings[edge];

@@ -4,6 +4,7 @@
 // The last warp keeps the chains' costs, and notes the step at which each last stood on its best.
 // The best states are rebuilt once a sweep: they are the current ones, less the flips made since.
 #pragma once
+#include "problems/quadratic/cacheless_upkeep.cuh"
 #include "problems/quadratic/colour_tests.cuh"
 #include "shapes/block_per_bundle.cuh"
 
@@ -182,22 +183,11 @@ struct BundleSweeps {
 };
 
 template <bool KEEPS_BEST>
-struct ColourLoop {
+struct ColourLoop : CachelessUpkeep {
   template <class Job>
   GA_FN static void run(const Job& job, Bundle bundle) {
     Group<Job> group{};
     BundleSweeps<Job, KEEPS_BEST>{job, bundle, group}.run();
-  }
-
-  template <class Job>
-  GA_FN static void price_states(const Job& job, int chain, int) {
-    const auto cost = job.problem.template full_cost<typename Job::Cost>(job.chains[chain].state);
-    if (Warp::leads()) job.land(chain, cost);
-  }
-
-  template <class Job>
-  GA_FN static void save_best_states(const Job& job, int chain, int) {
-    job.save_if_best(chain);
   }
 };
 

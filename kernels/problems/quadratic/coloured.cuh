@@ -81,22 +81,6 @@ struct ColouredQuadratic : Plain {
     rises.store(row);
   }
 
-  // Of one chain, by a warp, with no need for a cache.
-  template <class Cost>
-  GA_FN Cost full_cost(Row<i8> state) const {
-    Cost cost = 0;
-    GA_SHARE(Warp, k, 0, this->size) {
-      if (state[k] != 1) continue;
-      typename Plain::Field field = this->all_off_fields[k];
-      for (i64 edge = this->starts[k]; edge < this->starts[k + 1]; ++edge) {
-        const int other = this->neighbours[edge];
-        if (other < k && state[other] == 1) field += this->couplings[edge];
-      }
-      cost += Plain::rise(Plain::OFF_VALUE, field);
-    }
-    return this->all_off_cost + Warp::sum(cost);
-  }
-
  private:
   // A carry-save adder takes four edges at a time, so that their loads overlap.
   GA_FN static void count_edges(const u32* edge, int rows, u32 own, const u32* states, u32* counts) {
