@@ -98,6 +98,8 @@ class InBlocks:
 
     kernel: ProblemKernel
     warps: int
+    # That the kernel is compiled for. Fewer leave each more registers.
+    most_warps: int
     # The shared memory that its loop needs besides the states.
     scratch_words: int
 

@@ -1,5 +1,6 @@
 """xoshiro128++ (Blackman and Vigna 2021), one stream for each chain. Twin of kernels/rng.cuh."""
 
+import functools
 import os
 from typing import Any
 
@@ -179,3 +180,14 @@ class Streams:
     def gaussian(self) -> Array:
         radius_words = self.next()
         return gaussian(radius_words, self.next())
+
+
+@functools.cache
+def leap_table(words: int) -> Array:
+    """A stream's state after so many words is the XOR of one row for each of its 32 nibbles."""
+    nibbles, values = np.divmod(np.arange(32 * 16), 16)
+    streams = Streams(np.zeros((4, len(nibbles)), np.uint32))
+    streams.state[nibbles // 8, np.arange(len(nibbles))] = values << 4 * (nibbles % 8)
+    for _ in range(words):
+        streams.next()
+    return np.ascontiguousarray(streams.state.T)

@@ -76,10 +76,8 @@ struct Group {
     if (!Job::Problem::RELAXED) best[lane] = lesser(cost[lane], best[lane]);
   }
 
-  // Takes over all that another's next threshold depends on, without a branch.
-  GA_FN void take_course_if(bool wanted, const Group& other) {
-    cost[0] = wanted ? other.cost[0] : cost[0];
-    best[0] = wanted ? other.best[0] : best[0];
+  // For one lane, and without a branch.
+  GA_FN void take_memory_if(bool wanted, const Group& other) {
     GA_UNROLL for (int slot = 0; slot < Schedule::MEMORY; ++slot) {
       memories[slot][0] = wanted ? other.memories[slot][0] : memories[slot][0];
     }

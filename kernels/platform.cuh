@@ -104,6 +104,7 @@ GA_FN u32 bits_of(f32 value) { return __float_as_uint(value); }
 GA_FN f32 float_of(u32 bits) { return __uint_as_float(bits); }
 GA_FN f32 square_root(f32 value) { return __fsqrt_rn(value); }
 GA_FN f64 square_root(f64 value) { return __dsqrt_rn(value); }
+GA_FN u32 high_product(u32 a, u32 b) { return __umulhi(a, b); }
 GA_FN int bit_length(u32 word) { return 32 - __clz(word); }
 GA_FN void stay_scalar() {}
 template <class T>
@@ -135,6 +136,7 @@ template <class T>
 GA_FN void opaque(T& value) {
   asm("" : "+m"(value));
 }
+GA_FN u32 high_product(u32 a, u32 b) { return u32(u64(a) * b >> 32); }
 GA_FN int bit_length(u32 word) { return word ? 32 - __builtin_clz(word) : 0; }
 GA_FN f32 square_root(f32 value) { return __builtin_sqrtf(value); }
 GA_FN f64 square_root(f64 value) { return __builtin_sqrt(value); }

@@ -23,11 +23,23 @@ struct Stream {
     return word;
   }
 
-  // One of many words that the present state keys. The stream stays where it is. Folding a
-  // wide product mixes all bits, and the last term makes the word exactly uniform.
+  // Some of the many words that the present state keys. The stream stays where it is. Folding a
+  // wide product mixes all bits, and the last term makes a word exactly uniform.
+  template <int COUNT>
+  GA_FN void words_at(u32 place, u32 (&words)[COUNT]) const {
+    const u32 first = state[0] + place * 0x9E3779B9u;
+    u32 lows[COUNT];
+    GA_UNROLL for (int k = 0; k < COUNT; ++k) words[k] = (first + k * 0x9E3779B9u) ^ state[1];
+    GA_UNROLL for (int k = 0; k < COUNT; ++k) lows[k] = words[k] * 0xD2511F53u;
+    GA_UNROLL for (int k = 0; k < COUNT; ++k) words[k] = high_product(words[k], 0xD2511F53u);
+    GA_UNROLL for (int k = 0; k < COUNT; ++k) words[k] ^= lows[k];
+    GA_UNROLL for (int k = 0; k < COUNT; ++k) words[k] = words[k] * 0x735A2D97u + state[2];
+  }
+
   GA_FN u32 word_at(u32 place) const {
-    const u64 product = u64((state[0] + place * 0x9E3779B9u) ^ state[1]) * 0xD2511F53u;
-    return (u32(product >> 32) ^ u32(product)) * 0x735A2D97u + state[2];
+    u32 words[1];
+    words_at(place, words);
+    return words[0];
   }
 
   // Two words make the bias less than one part in 2^32 for any bound.

@@ -54,6 +54,12 @@ struct Warp {
     return value;
   }
 
+  template <class T>
+  GA_FN static T least(T value) {
+    GA_UNROLL for (int gap = SIZE / 2; gap; gap /= 2) value = lesser(value, from(rank() ^ gap, value));
+    return value;
+  }
+
   // These two are for integers. Real numbers would round otherwise than in one thread's sum.
   template <class T>
   GA_FN static T sum(T value) {
@@ -69,6 +75,11 @@ struct Warp {
     }
     return value;
   }
+
+#if __CUDA_ARCH__ >= 800
+  GA_FN static i32 least(i32 value) { return __reduce_min_sync(ALL, value); }
+  GA_FN static i32 sum(i32 value) { return __reduce_add_sync(ALL, value); }
+#endif
 
   // Its entries are dealt out to the lanes' registers, which is quicker than local memory.
   template <class T, int MOST>

@@ -24,8 +24,8 @@ _BUSY_THREADS = 256
 _CHAINS_FOR_THREADS = 128
 # Up to this many warps, each runs nearly as fast as it would alone.
 _UNHINDERED_WARPS = 8
-# More than this many add little to the rate.
-_BUSY_WARPS = 24
+# More than this many add little to the rate, and would not have the registers.
+_BUSY_WARPS = 32
 # Shared memory is worth using while it leaves room for a warp on each scheduler.
 _FEWEST_RESIDENT_WARPS = 4
 # Each count is a kernel to compile. Beyond 8, few are of use until the chain is cold.
@@ -87,7 +87,7 @@ def width_of(shape: LaunchShape, card: Card) -> int:
         resident = card.resident_blocks(shape.shared_bytes_per_warp())
         return card.multiprocessors * min(_UNHINDERED_WARPS, resident)
     if isinstance(shape, BlockPerBundle):
-        blocks = min(-(-_BUSY_WARPS // shape.warps), card.resident_blocks(shape.shared_bytes()))
+        blocks = min(_BUSY_WARPS // shape.warps, card.resident_blocks(shape.shared_bytes()))
         return card.multiprocessors * blocks * WARP
     return card.multiprocessors * _BUSY_THREADS
 
@@ -100,6 +100,7 @@ def _block_shape(spec: KernelSpec, card: Card) -> BlockPerBundle | None:
         return None
     shape = BlockPerBundle(
         warps=layout.warps,
+        most_warps=layout.most_warps,
         state_words=spec.problem.space.size,
         scratch_words=layout.scratch_words,
         in_shared=True,

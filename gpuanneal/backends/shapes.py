@@ -8,11 +8,14 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from gpuanneal.kernel import Kernel, ProblemKernel
+from gpuanneal.rng import leap_table
 
 WARP = 32
 # Small blocks spread a few thousand chains over all the multiprocessors.
 BLOCK = 64
 WORD_BYTES = 4
+# The random words that a warp looks ahead. Twin of kernels/warp_stream.cuh.
+_LEAP = 256
 SHAPE_NAMES = ("thread", "warp", "block")
 
 
@@ -97,7 +100,7 @@ class WarpPerChain(LaunchShape):
     def kernel(self) -> Kernel:
         name = f"WarpPerChain<{str(self.in_shared).lower()}, {self.replicas}>"
         fields = {field: np.int32(words) for field, words in self.copy._asdict().items()}
-        return Kernel("shapes/warp_per_chain.cuh", name, fields)
+        return Kernel("shapes/warp_per_chain.cuh", name, {**fields, "leaps": leap_table(_LEAP)})
 
     def shared_bytes_per_warp(self) -> int:
         return WORD_BYTES * self.copy.copy_size * max(1, self.replicas) if self.in_shared else 0
@@ -128,13 +131,14 @@ class BlockPerBundle(LaunchShape):
 
     name, team = "block", WARP
     warps: int
+    most_warps: int
     # A word for each variable, and those that the step loop needs besides.
     state_words: int
     scratch_words: int
     in_shared: bool
 
     def kernel(self) -> Kernel:
-        name = f"BlockPerBundle<{str(self.in_shared).lower()}>"
+        name = f"BlockPerBundle<{str(self.in_shared).lower()}, {self.most_warps}>"
         return Kernel("shapes/block_per_bundle.cuh", name)
 
     def shared_bytes(self) -> int:

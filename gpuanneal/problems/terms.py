@@ -76,7 +76,10 @@ class Terms:
         return sums
 
     def adjacency(self) -> tuple[Array, Array, Array]:
-        """Where each variable's neighbours start, the neighbours, and the entry behind each."""
+        """Where each variable's neighbours start, the neighbours, and the entry behind each.
+
+        For summed terms above the diagonal, each variable's neighbours are in ascending order.
+        """
         ends = np.concatenate([self.columns, self.rows])
         order = np.argsort(ends, kind="stable")
         starts = np.concatenate([[0], np.bincount(ends, minlength=self.size).cumsum()])

@@ -13,10 +13,10 @@ struct Bundle {
   u32* scratch;  // in shared memory
 };
 
-template <bool IN_SHARED>
+template <bool IN_SHARED, int MOST_WARPS>
 struct BlockPerBundle {
   using Team = Warp;
-  static constexpr int MOST_THREADS = 512;
+  static constexpr int MOST_THREADS = MOST_WARPS * Warp::SIZE, FEWEST_BLOCKS = 2;
 
   template <class Entry>
   GA_FN static void serve_steps(int chains, Entry entry) {

@@ -3,7 +3,7 @@
 //   Team                              the threads that see to one chain's upkeep, such as copying
 //   serve_steps(chains, entry)        on a GPU, calls entry(first, count) for this thread's chains
 //   advance<Loop>(job, first, count)  takes the chunk's steps for those chains
-//   MOST_THREADS                      in a block that takes steps, or 0 for no bound
+//   MOST_THREADS, FEWEST_BLOCKS       the launch bounds for the steps, or 0 for none
 //
 // In this one a thread has its chains to itself: one on a GPU, a group of SIMD lanes on a CPU.
 #pragma once
@@ -14,7 +14,7 @@ namespace ga {
 
 struct ThreadPerChain {
   using Team = Solo;
-  static constexpr int MOST_THREADS = 0;
+  static constexpr int MOST_THREADS = 0, FEWEST_BLOCKS = 0;
 
 #ifdef __CUDACC__
   template <class Entry>

@@ -11,9 +11,10 @@ namespace ga {
 template <bool IN_SHARED, int REPLICAS_>
 struct WarpPerChain {
   using Team = Warp;
-  static constexpr int MOST_THREADS = 0, REPLICAS = REPLICAS_;
+  static constexpr int MOST_THREADS = 0, FEWEST_BLOCKS = 0, REPLICAS = REPLICAS_;
   // In words. A copy begins with the state.
   int cache_at, proposal_at, indices_at, copy_size;
+  const u32* leaps;  // for WarpStream
 
   template <class Entry>
   GA_FN static void serve_steps(int chains, Entry entry) {

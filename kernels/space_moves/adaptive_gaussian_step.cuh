@@ -5,7 +5,7 @@
 namespace ga {
 
 struct AdaptiveGaussianStep : Move<AdaptiveGaussianStep> {
-  static constexpr int DRAWS = 2;
+  static constexpr int WORDS = 2, DRAWS = 2;
   static constexpr bool LEARNS = true;
   Reals space;
 

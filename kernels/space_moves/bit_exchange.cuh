@@ -4,7 +4,7 @@
 namespace ga {
 
 struct BitExchange : Move<BitExchange> {
-  static constexpr int DRAWS = 3;
+  static constexpr int WORDS = 4, DRAWS = 3;
   int size, tries;
 
   GA_FN void draw(Stream stream, i64, Column<u32> draws) const {

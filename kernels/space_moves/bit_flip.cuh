@@ -10,7 +10,7 @@ GA_FN Change<i8> flip(const Bits& space, const Chain& chain, int index) {
 }
 
 struct BitFlip : Move<BitFlip> {
-  static constexpr int DRAWS = 1;
+  static constexpr int WORDS = 2, DRAWS = 1;
   Bits space;
 
   GA_FN void draw(Stream stream, i64, Column<u32> draws) const {

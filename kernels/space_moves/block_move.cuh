@@ -4,7 +4,7 @@
 namespace ga {
 
 struct BlockMove : Move<BlockMove> {
-  static constexpr int DRAWS = 3;
+  static constexpr int WORDS = 6, DRAWS = 3;
   u32 size, reach, longest;
 
   GA_FN void draw(Stream stream, i64, Column<u32> draws) const {

@@ -11,7 +11,7 @@ struct GivenProposal {};
 
 template <class Value, class Space, class Routine, int UNIFORMS>
 struct Custom : Move<Custom<Value, Space, Routine, UNIFORMS>> {
-  static constexpr int DRAWS = 2;
+  static constexpr int WORDS = 0, DRAWS = 2;
   enum { NO_FAULT, OUTSIDE, RAISED };
   Space space;
   Routine routine;

@@ -5,7 +5,7 @@
 namespace ga {
 
 struct GaussianStep : Move<GaussianStep> {
-  static constexpr int DRAWS = 2;
+  static constexpr int WORDS = 4, DRAWS = 2;
   Reals space;
   const f64* sigmas;
 

@@ -13,7 +13,7 @@ GA_FN void draw_relocation(Stream stream, u32 size, u32 length, u32 reach, Colum
 }
 
 struct Insertion : Move<Insertion> {
-  static constexpr int DRAWS = 3;
+  static constexpr int WORDS = 4, DRAWS = 3;
   u32 size, reach;
 
   GA_FN void draw(Stream stream, i64, Column<u32> draws) const {

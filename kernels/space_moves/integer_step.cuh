@@ -6,7 +6,7 @@ namespace ga {
 
 template <class Value>
 struct IntegerStep : Move<IntegerStep<Value>> {
-  static constexpr int DRAWS = 3;
+  static constexpr int WORDS = 4, DRAWS = 3;
   Integers space;
   u32 radius;
 

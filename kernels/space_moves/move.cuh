@@ -1,5 +1,6 @@
-// A move has two halves. `draw` turns random words into DRAWS numbers without a branch or a look
-// at the state, so it runs in SIMD lanes. `edit` turns those into an edit of one chain's state.
+// A move has two halves. `draw` turns WORDS random words into DRAWS numbers without a branch or a
+// look at the state, so it runs in SIMD lanes. `edit` turns those into an edit of one chain's
+// state.
 #pragma once
 #include "edits.cuh"
 #include "rng.cuh"
@@ -17,6 +18,8 @@ struct Move {
 
   // The random word behind the step's threshold. It is drawn last.
   GA_FN u32 threshold_word(Stream stream, Column<u32>) const { return stream.next(); }
+  // How far a step moves the stream on.
+  GA_FN int words_of(i64) const { return Self::WORDS + 1; }
 
   // A mixture passes on one of its parts here.
   template <class Visit>

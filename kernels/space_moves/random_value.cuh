@@ -6,7 +6,7 @@ namespace ga {
 
 template <class Value, int MOST>
 struct RandomValue : Move<RandomValue<Value, MOST>> {
-  static constexpr int DRAWS = 3;
+  static constexpr int WORDS = 3, DRAWS = 3;
   Integers space;
   const u32* tails;  // 2^32 times the chance of more than 1, 2, ... changes, then a zero
 

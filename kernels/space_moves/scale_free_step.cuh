@@ -5,7 +5,7 @@
 namespace ga {
 
 struct ScaleFreeStep : Move<ScaleFreeStep> {
-  static constexpr int DRAWS = 2;
+  static constexpr int WORDS = 6, DRAWS = 2;
   static constexpr u32 OCTAVES = 6;
   Reals space;
 

@@ -4,7 +4,7 @@
 namespace ga {
 
 struct Swap : Move<Swap> {
-  static constexpr int DRAWS = 2;
+  static constexpr int WORDS = 4, DRAWS = 2;
   u32 size, reach;
 
   GA_FN void draw(Stream stream, i64, Column<u32> draws) const {

@@ -4,7 +4,7 @@
 namespace ga {
 
 struct SwapSweep : Move<SwapSweep> {
-  static constexpr int DRAWS = 2;
+  static constexpr int WORDS = 0, DRAWS = 2;
   u32 size, firsts, partners;
 
   GA_FN void draw(Stream, i64 step, Column<u32> draws) const {

@@ -4,7 +4,7 @@
 namespace ga {
 
 struct Sweep : Move<Sweep> {
-  static constexpr int DRAWS = 1;
+  static constexpr int WORDS = 0, DRAWS = 1;
   Bits space;
 
   GA_FN void draw(Stream, i64 step, Column<u32> draws) const { draws[0] = u32(step % space.size); }

@@ -58,6 +58,7 @@ MODELS = {
     "one size": (ising(150, 5, [-1, 1], fields=0), 2),
     "one size, fields and hubs": (ising(300, 3, [-2, 2], hubs=2), 4),
     "cut": (problems.MaxCut(sparse_terms(130, 12, [1])), 1.5),
+    "ferromagnet": (ising(90, 6, [-3]), 9),
     "8 bits": (problems.QUBO(sparse_terms(99, 4, [-7, -2, 3, 5]) | {(3, 3): 9}), 4),
     "16 bits and hubs": (ising(300, 4, [-90, 7, 80], hubs=3), 150),
     "32 bits": (ising(70, 4, [-9000, 7, 8000]), 15_000),

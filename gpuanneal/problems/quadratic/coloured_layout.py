@@ -12,7 +12,7 @@ from gpuanneal.kernel import InBlocks, Kernel, ProblemKernel, c_type
 from gpuanneal.problems.quadratic.colouring import DENSE, Colouring
 from gpuanneal.problems.terms import Terms
 
-_LANES = 32
+_LANES, _WORD_BYTES = 32, 4
 # A variable with more neighbours than this, and than so many times the mean, is a hub.
 _HUB_DEGREE, _HUB_RATIO = 64, 4
 # The adder of bit planes takes so many edges at a time.
@@ -21,8 +21,9 @@ _EDGES_AT_ONCE = 4
 _ROWS_PER_TEST = 40
 # Wider rises take more shared memory for each warp.
 _MOST_WARPS = {1: 16, 2: 8, 4: 8}
-# The quick test sums 32 rises, and a count of flips, in 32 bits.
-_SMALL_RISE = 2**19
+_FEWEST_WARPS = 4
+# The quick test sums 32 rises, and a count of flips, in single precision.
+_SMALL_RISE = 2**13
 # The kernel numbers the moments of a sweep in 32 bits.
 _MOST_SLICES = 2**25
 # Where more than one pair in this many has a term, colours are too small to be worth a barrier.
@@ -43,8 +44,9 @@ class ColouredLayout:
     """`fields` are those with every variable off, and `pairs` hold what a flip adds to them."""
 
     def __init__(self, fields: Array, pairs: Terms, colouring: Colouring) -> None:
+        # The first coupling, if all have its size.
         sizes = np.abs(pairs.values)
-        self._unit = int(sizes[0]) if len(sizes) and (sizes == sizes[0]).all() else 0
+        self._unit = int(pairs.values[0]) if len(sizes) and (sizes == sizes[0]).all() else 0
         self._places = colouring.order.argsort()
         starts, neighbours, entries = pairs.adjacency()
         degrees = np.diff(starts)
@@ -91,9 +93,10 @@ class ColouredLayout:
         # A hub's parts may wrap around in 32 bits, but their sum is a true field.
         entry = narrowest_signed(0, min(largest, 2**31 - 1))
         planes = int(self._slices.rows.max()).bit_length() if self._unit else 0
-        if planes:  # a negative coupling counts the neighbours that agree
-            bases += self._summed(np.minimum(self._weights, 0))
-        warps = self._warps(_MOST_WARPS[entry.itemsize])
+        # A coupling of the other sign counts the neighbours that agree.
+        opposite = self._weights == -self._unit
+        bases += self._summed(self._weights * opposite)
+        warps = self._warps(most_warps := _MOST_WARPS[entry.itemsize])
         slices = self._slices
         fields: dict[str, Any] = {
             "colours": np.int32(slices.colours[-1] + 1),
@@ -111,17 +114,18 @@ class ColouredLayout:
             "weights": self._weight_rows(),
         }
         fields |= {name: table.astype(np.int32) for name, table in tables.items()}
+        types = plain.type_name, c_type(entry), str(planes), str(opposite.any()).lower()
         kernel = ProblemKernel(
             "problems/quadratic/coloured.cuh",
-            f"ColouredQuadratic<{plain.type_name}, {c_type(entry)}, {planes}>",
-            {**plain.fields, **fields, "edges": self._edge_rows()},
+            f"ColouredQuadratic<{', '.join(types)}>",
+            {**plain.fields, **fields, "edges": self._edge_rows(opposite)},
             loop=Kernel(
                 "problems/quadratic/colour_loop.cuh", f"ColourLoop<{str(keeps_best).lower()}>"
             ),
             journals=False,
         )
         # Each warp has a row of rises for each lane, and the block a word for each chain.
-        return InBlocks(kernel, warps, _LANES * (warps * (8 * entry.itemsize + 1) + 1))
+        return InBlocks(kernel, warps, most_warps, _LANES * (warps * (8 * entry.itemsize + 1) + 1))
 
     def _by_cell(self, values: Array) -> Array:
         cells = np.zeros(len(self._slices.firsts) * _LANES, np.int64)
@@ -133,14 +137,15 @@ class ColouredLayout:
         count = len(self._slices.firsts) * _LANES
         return np.bincount(self._edge_cells, weights, count).astype(np.int64)
 
-    def _edge_rows(self) -> Array:
+    def _edge_rows(self, opposite: Array) -> Array:
         """A spare edge leads to the lane's own variable, which never differs from itself."""
         slices, lanes = self._slices, np.arange(_LANES)
         own = slices.firsts[:, None] + lanes * (lanes < slices.counts[:, None])
-        edges = own.astype(np.uint32).repeat(slices.rows, axis=0).ravel()
-        is_marked = (self._weights < 0) & bool(self._unit)
-        edges[self._slots] = self._neighbours + is_marked * 2**31
-        return np.asarray(edges)
+        edges = (_WORD_BYTES * own).astype(np.uint32).repeat(slices.rows, axis=0).ravel()
+        edges[self._slots] = _WORD_BYTES * self._neighbours + opposite * 2**31
+        if self._unit:  # a lane loads several at once
+            edges = edges.reshape(-1, _EDGES_AT_ONCE, _LANES).transpose(0, 2, 1).ravel()
+        return np.pad(edges, (0, _EDGES_AT_ONCE * _LANES))  # the kernel reads ahead
 
     def _weight_rows(self) -> Array:
         if self._unit:
@@ -150,9 +155,11 @@ class ColouredLayout:
         return weights
 
     def _warps(self, most: int) -> int:
-        """The fewest that take the widest colour in as few turns as `most` would."""
+        """They share the widest colour evenly. Several small blocks fill each other's waits at
+        barriers, so each warp takes at least two slices.
+        """
         widest = int(np.bincount(self._slices.colours).max())
-        turns = -(-widest // most)
+        turns = max(-(-widest // most), 2 if widest > _FEWEST_WARPS else 1)
         return -(-widest // turns)
 
     def _shares(self, warps: int) -> Array:

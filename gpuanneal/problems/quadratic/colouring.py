@@ -13,6 +13,8 @@ from gpuanneal.problems.terms import Terms
 
 # Past this mean degree, or this many colours, hardly any variables could share one.
 DENSE = 128
+# A GPU takes this many variables of a colour at once, so a few left over wait for the next colour.
+_WARP = 32
 
 
 class Colouring(NamedTuple):
@@ -62,7 +64,10 @@ def _greedy_colours(pairs: Terms, degrees: Array) -> Array:
     later = np.where(is_earlier, pairs.columns, pairs.rows)
     colours = np.full(pairs.size, -1)
     for colour in range(DENSE):
-        colours[_independent_set(colours < 0, earlier, later)] = colour
+        members = np.flatnonzero(_independent_set(colours < 0, earlier, later))
+        if len(members) > _WARP and (spare := len(members) % _WARP) < _WARP // 2:
+            members = members[ranks[members].argsort()[: len(members) - spare]]
+        colours[members] = colour
         remains = (colours[earlier] < 0) & (colours[later] < 0)
         earlier, later = earlier[remains], later[remains]
         if colours.min() >= 0:

@@ -7,7 +7,7 @@ namespace ga {
 
 // The problem's cache begins with each vertex's gain.
 struct ControlledFlip : Move<ControlledFlip> {
-  static constexpr int DRAWS = 2;
+  static constexpr int WORDS = 3, DRAWS = 2;
   static constexpr bool LEARNS = true;
   Bits space;
   Control control;

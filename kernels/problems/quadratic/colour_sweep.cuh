@@ -4,7 +4,7 @@
 namespace ga {
 
 struct ColourSweep : Move<ColourSweep> {
-  static constexpr int DRAWS = 1;
+  static constexpr int WORDS = 0, DRAWS = 1;
   Bits space;
   const i32* order;
 
@@ -16,6 +16,8 @@ struct ColourSweep : Move<ColourSweep> {
     if (draws[0] == u32(space.size - 1)) stream.next();
     return word;
   }
+
+  GA_FN int words_of(i64 step) const { return step % space.size == space.size - 1; }
 
   template <class Chain>
   GA_FN Change<i8> edit(const Chain& chain, Column<u32> draws) const {

@@ -77,24 +77,37 @@ struct ColourTests {
     const f32 slope = __fdividef(-LOG2_E * Problem::STEP, temperature);
     const Stream stream = group.stream(0);
     f32 closest = 2 * TOO_CLOSE;
-    u32 flips = 0;
-    i32 tally = 0, least = 0;
-    const auto test = [&](int k) {
-      const i32 change = rise(k);
-      const f32 chance = rough_exp2(__fmaf_rn(f32(change), slope, 32));
-      const f32 excess = f32(stream.word_at(slice.first + k)) - chance;
-      closest = fminf(closest, fabsf(excess));
-      flips = __funnelshift_l(bits_of(excess), flips, 1);
-      tally += (change * SCALE - 1) * i32(bits_of(excess) >> 31);
-      least = min(least, tally);
+    // Sums are in single precision, for which a GPU has the most units. Each half has 16 flips.
+    f32 tally = 0, least = 0, halves[2] = {};
+    const auto count = [&](f32 change, f32 margin, f32 bit, f32& half) {
+      const f32 passes = __saturatef(margin);
+      closest = fminf(closest, fabsf(margin));
+      half = __fmaf_rn(passes, bit, half);
+      tally = __fmaf_rn(passes, __fmaf_rn(change, SCALE, -1), tally);
+      least = fminf(least, tally);
     };
-    if (end - begin == Warp::SIZE) {
-      GA_UNROLL for (int k = 0; k < Warp::SIZE; ++k) test(k);
-    } else {
-      GA_UNROLLED_TWICE for (int k = begin; k < end; ++k) test(k);
+    GA_UNROLL for (int first = 0; first < Warp::SIZE; first += 8) {
+      f32& half = halves[first / 16];
+      if (begin <= first && first + 8 <= end) {
+        // Stage by stage, so that one test's latency hides another's.
+        i32 rises[8];
+        u32 words[8];
+        f32 margins[8];
+        GA_UNROLL for (int k = 0; k < 8; ++k) rises[k] = rise(first + k);
+        stream.words_at(slice.first + first, words);
+        GA_UNROLL for (int k = 0; k < 8; ++k) margins[k] = __fmaf_rn(f32(rises[k]), slope, 32);
+        GA_UNROLL for (int k = 0; k < 8; ++k) margins[k] = rough_exp2(margins[k]);
+        GA_UNROLL for (int k = 0; k < 8; ++k) margins[k] -= f32(words[k]);
+        GA_UNROLL for (int k = 0; k < 8; ++k) count(f32(rises[k]), margins[k], 1 << (first + k) % 16, half);
+      } else {
+        GA_NOT_UNROLLED for (int k = greater(begin, first); k < lesser(end, first + 8); ++k) {
+          const f32 change = f32(rise(k)), chance = rough_exp2(__fmaf_rn(change, slope, 32));
+          count(change, chance - f32(stream.word_at(slice.first + k)), 1 << k % 16, half);
+        }
+      }
     }
-    const auto change_in = [](i32 sum) { return Cost((sum + SCALE - 1) >> SHIFT) * Problem::STEP; };
-    verdicts = {__brev(flips) >> (Warp::SIZE - end), change_in(tally), change_in(least), -least & (SCALE - 1)};
+    const auto change_in = [](f32 sum) { return Cost((i32(sum) + SCALE - 1) >> SHIFT) * Problem::STEP; };
+    verdicts = {u32(halves[0]) | u32(halves[1]) << 16, change_in(tally), change_in(least), -i32(least) & (SCALE - 1)};
     return !Warp::vote(closest < TOO_CLOSE);
   }
 

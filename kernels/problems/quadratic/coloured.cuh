@@ -40,7 +40,7 @@ struct PackedRises {
 };
 
 // With PLANES, all couplings have one size, and the neighbours are counted in so many bit planes.
-template <class Plain, class Entry_, int PLANES>
+template <class Plain, class Entry_, int PLANES, bool HAS_BOTH_SIGNS>
 struct ColouredQuadratic : Plain {
   using Entry = Entry_;
   // An odd count of words puts the lanes' rows in different banks.
@@ -53,7 +53,8 @@ struct ColouredQuadratic : Plain {
   const i32* slices;
   const i32* bases;  // [slice][lane], as are the own weights
   const i32* own_weights;
-  // [row][lane]: a neighbour's place. With PLANES, the top bit marks a negative coupling.
+  // [row][lane]: where a neighbour's word is, in bytes. The top bit marks a coupling of -unit. With
+  // PLANES, four rows at a time are [lane][row].
   const u32* edges;
   const i32* weights;
 
@@ -62,39 +63,46 @@ struct ColouredQuadratic : Plain {
   // Writes this lane's rises to a row, from its variable's word and those of all.
   GA_FN void find_rises(int number, Slice slice, u32 own, const u32* states, u32* row) const {
     const int cell = number * Warp::SIZE + Warp::rank();
-    const i64 first = i64(slice.first_row) * Warp::SIZE + Warp::rank();
+    const i64 first = i64(slice.first_row) * Warp::SIZE;
     const i32 base = bases[cell];
     PackedRises<Entry> rises;
     if constexpr (PLANES) {
       u32 counts[PLANES] = {};
-      count_edges(edges + first, slice.rows, own, states, counts);
+      count_edges(reinterpret_cast<const uint4*>(edges + first) + Warp::rank(), slice.rows, own, states, counts);
       rises.fill(base);
       GA_UNROLL for (int plane = 0; plane < PLANES; ++plane) {
-        if (slice.rows >> plane) rises.add(counts[plane], unit << plane);
+        if (slice.rows >> plane) rises.add(counts[plane], unit * (1 << plane));
       }
     } else {
       rises.fill(base);
-      GA_UNROLLED_TWICE for (i64 edge = first; edge < first + slice.rows * Warp::SIZE; edge += Warp::SIZE)
-        rises.add(own ^ states[edges[edge]], weights[edge]);
+      GA_UNROLLED_TWICE for (i64 edge = first + Warp::rank(); edge < first + slice.rows * Warp::SIZE; edge += Warp::SIZE)
+        rises.add(own ^ word_at(states, edges[edge]), weights[edge]);
     }
     if (has_own_weights) rises.add(own, own_weights[cell]);
     rises.store(row);
   }
 
  private:
+  GA_FN static u32 word_at(const u32* words, u32 bytes) {
+    return *reinterpret_cast<const u32*>(reinterpret_cast<const u8*>(words) + bytes);
+  }
+
   // A carry-save adder takes four edges at a time, so that their loads overlap.
-  GA_FN static void count_edges(const u32* edge, int rows, u32 own, const u32* states, u32* counts) {
+  GA_FN static void count_edges(const uint4* edge, int rows, u32 own, const u32* states, u32* counts) {
     const auto add = [](u32& sum, u32 a, u32 b) {
       const u32 odd = sum ^ a, carry = (sum & a) | (odd & b);
       sum = odd ^ b;
       return carry;
     };
-    GA_NOT_UNROLLED for (; rows > 0; rows -= 4, edge += 4 * Warp::SIZE) {
+    uint4 next = *edge;
+    GA_UNROLLED_TWICE for (; rows > 0; rows -= 4) {
+      const u32 entries[4] = {next.x, next.y, next.z, next.w};
+      next = *(edge += Warp::SIZE);  // the table ends in spare rows
       u32 planes[4];
       GA_UNROLL for (int k = 0; k < 4; ++k) {
-        const u32 entry = edge[k * Warp::SIZE];
-        planes[k] = own ^ states[entry & 0x3FFFFFFFu] ^ u32(i32(entry) >> 31);
+        planes[k] = word_at(states, HAS_BOTH_SIGNS ? entries[k] & 0x7FFFFFFFu : entries[k]);
       }
+      GA_UNROLL for (int k = 0; k < 4; ++k) planes[k] ^= HAS_BOTH_SIGNS ? own ^ u32(i32(entries[k]) >> 31) : own;
       const u32 one = add(counts[0], planes[0], planes[1]);
       u32 carry = add(counts[1], one, add(counts[0], planes[2], planes[3]));
       GA_UNROLL for (int plane = 2; plane < PLANES; ++plane) carry = add(counts[plane], carry, 0);

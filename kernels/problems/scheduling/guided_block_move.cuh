@@ -6,7 +6,7 @@
 namespace ga {
 
 struct GuidedBlockMove : Move<GuidedBlockMove> {
-  static constexpr int DRAWS = 4;
+  static constexpr int WORDS = 3, DRAWS = 4;
   int size, ranks;
   // Where the problem's cache holds the item before each cut, and each item's position.
   int last_item_at, position_at;

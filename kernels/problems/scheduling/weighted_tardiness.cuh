@@ -16,6 +16,8 @@ struct WeightedTardiness : ProblemBase {
                        POSITION = 5 * PADDED + 6;
   // While the full pass is two vectors long, it is cheaper than the bound and its branch.
   static constexpr bool BOUNDED = PADDED > 64 || LANES == 1;
+  // The most jobs that a warp's lower bound prices exactly.
+  static constexpr int MOST_EXACT = 3;
   static constexpr bool SPLITS_APPLY = true;
   template <class Edit>
   static constexpr bool SPLITS_PRICE = IS_SAME<Edit, Rotation> || IS_SAME<Edit, Transposition>;
@@ -48,27 +50,33 @@ struct WeightedTardiness : ProblemBase {
     }
   }
 
-  // The same by prefix sums, a team's worth of positions at a time.
+  // The same by prefix sums, with two positions for each thread at a time.
   template <class Team, class Chain>
   GA_FN void refresh_together(const Chain& chain, int begin) const {
     using Sum = decltype(+Time());
     const auto cache = chain.cache;
     Sum finish = cache[FINISH + begin], tardy_weight = cache[TARDY_WEIGHT + begin];
-    for (int first = begin; first < size; first += Team::SIZE) {
-      const int k = lesser(first + Team::rank(), size - 1);
-      const int job = chain.state[k], previous = k ? chain.state[k - 1] : size;
-      const Time due_date = due_dates[job], weight = weights[job];
-      finish += Team::inclusive_sum(Sum(duration(previous, job)));
-      const Time lateness = Time(finish - due_date);
-      tardy_weight += Team::inclusive_sum(Sum(lateness > 0 ? weight : 0));
-      if (first + Team::rank() < size) {
-        cache[LATENESS + k] = lateness;
-        cache[WEIGHT + k] = weight;
-        cache[FINISH + k + 1] = Time(finish);
-        cache[TARDY_WEIGHT + k + 1] = Time(tardy_weight);
-        cache[LAST_JOB + k + 1] = Time(job);
-        cache[POSITION + job] = Time(k);
+    GA_NOT_UNROLLED for (int first = begin;;) {
+      const int own = first + 2 * Team::rank();
+      const int previous = own ? chain.state[lesser(own, size) - 1] : size;
+      const int jobs[2] = {chain.state[lesser(own, size - 1)], chain.state[lesser(own + 1, size - 1)]};
+      const Sum lasts[2] = {duration(previous, jobs[0]), duration(jobs[0], jobs[1])};
+      const Sum due[2] = {due_dates[jobs[0]], due_dates[jobs[1]]};
+      const Sum weight[2] = {weights[jobs[0]], weights[jobs[1]]};
+      finish += Team::inclusive_sum(lasts[0] + lasts[1]);
+      const Sum finishes[2] = {finish - lasts[1], finish};
+      const Sum tardy[2] = {finishes[0] > due[0] ? weight[0] : 0, finish > due[1] ? weight[1] : 0};
+      tardy_weight += Team::inclusive_sum(tardy[0] + tardy[1]);
+      GA_UNROLL for (int k = 0; k < 2; ++k) {
+        if (own + k >= size) break;
+        cache[LATENESS + own + k] = Time(finishes[k] - due[k]);
+        cache[WEIGHT + own + k] = Time(weight[k]);
+        cache[FINISH + own + k + 1] = Time(finishes[k]);
+        cache[TARDY_WEIGHT + own + k + 1] = Time(k ? tardy_weight : tardy_weight - tardy[1]);
+        cache[LAST_JOB + own + k + 1] = Time(jobs[k]);
+        cache[POSITION + jobs[k]] = Time(own + k);
       }
+      if ((first += 2 * Team::SIZE) >= size) return;
       finish = Team::from(Team::SIZE - 1, finish);
       tardy_weight = Team::from(Team::SIZE - 1, tardy_weight);
     }
@@ -97,48 +105,48 @@ shift =
     return Team::sum(cost);
   }
 
-  // Lays stretches of the old order down one after the other.
-  template <class Cache>
-  struct Layer {
-    const WeightedTardiness& problem;
-    Cache cache;
-    Time last_job, finish;
+  // New links: each from the job before a cut, to the job at a position. All are loaded before any
+  // is used, so that the loads overlap.
+  template <int COUNT>
+  struct Links {
+    Time cut_finishes[COUNT], durations[COUNT], old_finishes[COUNT];
 
-    // How far the stretch from `begin` on moves if it comes next.
-    GA_FN Time shift(i64 begin) const {
-      const i64 job = i64(cache[LAST_JOB + begin + 1]);
-      return finish + problem.duration(i64(last_job), job) - cache[FINISH + begin + 1];
-    }
-
-    GA_FN Time place(i64 begin, i64 end) {
-      const Time by = shift(begin);
-      last_job = cache[LAST_JOB + end];
-      finish = cache[FINISH + end] + by;
-      return by;
+    // How far the stretch after a link moves, if the one before it moves by `before`.
+    GA_FN Time shift(int link, Time before) const {
+      return Time(cut_finishes[link] + before) + durations[link] - old_finishes[link];
     }
   };
 
-  template <class Cache>
-  GA_FN Layer<Cache> layer_from(Cache cache, i64 begin) const {
-    return {*this, cache, cache[LAST_JOB + begin], cache[FINISH + begin]};
+  template <class Cache, int COUNT>
+  GA_FN Links<COUNT> links_of(Cache cache, const int (&cuts)[COUNT], const int (&positions)[COUNT]) const {
+    Links<COUNT> links;
+    Time from[COUNT], to[COUNT];
+    GA_UNROLL for (int k = 0; k < COUNT; ++k) {
+      from[k] = cache[LAST_JOB + cuts[k]];
+      to[k] = cache[LAST_JOB + positions[k] + 1];
+      links.cut_finishes[k] = cache[FINISH + cuts[k]];
+      links.old_finishes[k] = cache[FINISH + positions[k] + 1];
+    }
+    GA_UNROLL for (int k = 0; k < COUNT; ++k) links.durations[k] = duration(i64(from[k]), i64(to[k]));
+    return links;
   }
 
   template <class Chain>
   GA_FN Stretches<3> stretches_of(const Chain& chain, const Rotation& edit) const {
-    auto layer = layer_from(chain.cache, edit.begin);
-    const Time second = layer.place(edit.middle, edit.end);
-    const Time first = layer.place(edit.begin, edit.middle);
-    return {{edit.begin, edit.middle, edit.end}, {first, second, layer.shift(edit.end)}};
+    const int begin = edit.begin, middle = edit.middle, end = edit.end;
+    const auto links = links_of(chain.cache, {begin, end, middle}, {middle, begin, end});
+    const Time second = links.shift(0, 0), first = links.shift(1, second);
+    return {{begin, middle, end}, {first, second, links.shift(2, first)}};
   }
 
   template <class Chain>
   GA_FN Stretches<4> stretches_of(const Chain& chain, const Transposition& edit) const {
     const int a = lesser(edit.a, edit.b), b = greater(edit.a, edit.b);
-    auto layer = layer_from(chain.cache, a);
-    const Time second = layer.place(b, b + 1);
-    const Time gap = b > a + 1 ? layer.place(a + 1, b) : Time(0);
-    const Time first = layer.place(a, a + 1);
-    return {{a, a + 1, b, b + 1}, {first, gap, second, layer.shift(b + 1)}};
+    const bool has_gap = b > a + 1;
+    const auto links = links_of(chain.cache, {a, b + 1, b + !has_gap, a + 1}, {b, a + 1, a, b + 1});
+    const Time second = links.shift(0, 0), gap = has_gap ? links.shift(1, second) : Time(0);
+    const Time first = links.shift(2, has_gap ? gap : second);
+    return {{a, a + 1, b, b + 1}, {first, gap, second, links.shift(3, first)}};
   }
 
   template <class Chain, int COUNT>
@@ -153,7 +161,28 @@ shift =
 
   template <class Chain, class Edit>
   GA_FN Cost lower_bound(const Chain& chain, const Edit& edit, Cost cost) const {
-    return tangent(chain, stretches_of(chain, edit), cost);
+    const auto moved = stretches_of(chain, edit);
+    cost = tangent(chain, moved, cost);
+    // A real bound stays as in `price`, so that both round alike.
+    if constexpr (IS_INTEGER<Cost>) {
+      // The tangent is worst for the jobs that move far, which are those of the short stretches.
+      if constexpr (IS_SAME<Edit, Rotation>) {
+        const bool is_first = edit.middle - edit.begin < edit.end - edit.middle;
+        const int begin = is_first ? edit.begin : edit.middle, end = is_first ? edit.middle : edit.end;
+        const Time shift = is_first ? moved.shifts[0] : moved.shifts[1];
+        GA_NOT_UNROLLED for (int k = begin; k < lesser(end, begin + MOST_EXACT); ++k) cost += above_tangent(chain, k, shift);
+      } else {
+        cost += above_tangent(chain, moved.starts[0], moved.shifts[0]) + above_tangent(chain, moved.starts[2], moved.shifts[2]);
+      }
+    }
+    return cost;
+  }
+
+  // What the tangent misses of one position's cost, when its job turns tardy or ceases to be.
+  template <class Chain>
+  GA_FN Cost above_tangent(const Chain& chain, int k, Time shift) const {
+    const Cost lateness = chain.cache[LATENESS + k], weight = chain.cache[WEIGHT + k];
+    return weight * greater<Cost>(lateness > 0 ? -(lateness + shift) : lateness + shift, 0);
   }
 
   template <class Chain, class Edit>

@@ -6,7 +6,7 @@ namespace ga {
 
 template <class Roads>
 struct ControlledTwoOpt : Move<ControlledTwoOpt<Roads>> {
-  static constexpr int DRAWS = 4;
+  static constexpr int WORDS = 5, DRAWS = 4;
   static constexpr bool LEARNS = true;
   Roads roads;
   Control control;

@@ -6,7 +6,7 @@ namespace ga {
 template <class Roads>
 struct KickAndDescend : Move<KickAndDescend<Roads>> {
   using Cost = typename Roads::Cost;
-  static constexpr int DRAWS = 2;
+  static constexpr int WORDS = 2, DRAWS = 2;
   static constexpr bool USES_TEAM = true;
   Roads roads;
   const Cost* lengths;

@@ -5,7 +5,7 @@ namespace ga {
 
 template <class Roads>
 struct OrOpt : Move<OrOpt<Roads>> {
-  static constexpr int DRAWS = 4;
+  static constexpr int WORDS = 5, DRAWS = 4;
   Roads roads;
   u32 longest;
 

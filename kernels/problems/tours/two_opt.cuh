@@ -5,7 +5,7 @@ namespace ga {
 
 template <class Roads>
 struct TwoOpt : Move<TwoOpt<Roads>> {
-  static constexpr int DRAWS = 3;
+  static constexpr int WORDS = 3, DRAWS = 3;
   Roads roads;
 
   GA_FN void draw(Stream stream, i64, Column<u32> draws) const {

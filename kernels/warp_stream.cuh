@@ -1,0 +1,57 @@
+// Hands each lane of a warp the chain's generator as it will be some words later.
+//
+// Each lane holds the generator at the start of one of the next 32 runs of 8 words. The generator
+// is linear, so a lane whose run is used up leaps 256 words ahead by a product with a matrix.
+#pragma once
+#include "rng.cuh"
+#include "team.cuh"
+
+namespace ga {
+
+struct WarpStream {
+  static constexpr u32 RUN = 8, REACH = RUN * (Warp::SIZE - 1);
+  // [nibble of the state][its value]: what it adds to the state after the leap.
+  const uint4* leaps;
+  u32 held[4];
+  // Counted from the launch: the words that are used, this lane's run, and the earliest lane's.
+  u32 used = 0, own_run = Warp::rank(), first_run = 0;
+
+  GA_FN WarpStream(const u32* table, Stream start) : leaps(reinterpret_cast<const uint4*>(table)) {
+    GA_UNROLL for (int k = 0; k < 4; ++k) held[k] = start.state[k];
+    GA_NOT_UNROLLED for (int run = 0; run < Warp::rank(); ++run) {
+      GA_UNROLL for (int word = 0; word < RUN; ++word) Stream{{held}}.next();
+    }
+  }
+
+  // Sets `stream` to this lane's count of words after those used, which is at most REACH.
+  GA_FN void peek(u32 ahead, Stream stream) {
+    const u32 word = used + ahead;
+    if (Warp::vote(word / RUN >= first_run + Warp::SIZE)) refill();
+    GA_UNROLL for (int k = 0; k < 4; ++k) stream.state[k] = Warp::from(word / RUN, held[k]);
+    GA_UNROLL for (u32 skip = RUN / 2; skip; skip /= 2) {
+      if (word & skip) {
+        GA_UNROLL for (u32 k = 0; k < skip; ++k) stream.next();
+      }
+    }
+  }
+
+ private:
+  GA_FN void refill() {
+    first_run = used / RUN;
+    if (own_run >= first_run) return;
+    own_run += Warp::SIZE;
+    u32 sum[4] = {};
+    // Unrolled, it would hold all its terms in registers.
+    GA_NOT_UNROLLED for (const uint4* rows = leaps; rows < leaps + 32 * 16; rows += 8 * 16) {
+      uint4 terms[8];
+      GA_UNROLL for (int n = 0; n < 8; ++n) terms[n] = (rows + n * 16)[held[0] >> 4 * n & 15];
+      GA_UNROLL for (const uint4& term : terms) {
+        sum[0] ^= term.x, sum[1] ^= term.y, sum[2] ^= term.z, sum[3] ^= term.w;
+      }
+      held[0] = held[1], held[1] = held[2], held[2] = held[3];
+    }
+    GA_UNROLL for (int k = 0; k < 4; ++k) held[k] = sum[k];
+  }
+};
+
+}  // namespace ga
