@@ -29,11 +29,7 @@ void lanewise(Warp& warp, const Instruction& in, Lanes lanes) {
     if constexpr (price == kDear) {
       each_lane(lanes, [&](u32 lane) { results[lane] = result(lane); });
     } else {
-#pragma GCC ivdep
-      for (u64 lane = 0; lane < kWarpSize; ++lane) {
-        const u64 active = -(u64(lanes) >> lane & 1);
-        results[lane] = (result(lane) & active) | (results[lane] & ~active);
-      }
+      blend(results, lanes, result);
     }
   }(std::index_sequence_for<Operand...>{});
 }

@@ -4,68 +4,63 @@
 #include "operations.h"
 
 // The operands of a collective, of which it may use only some.
-enum Role { kMask, kResult, kResultPredicate, kValue, kSource, kClamp };
+enum Role { kMask, kResult, kResultPredicate, kValue, kSource, kClamp, kRoles };
 
-using Sites = const Instruction* const*;
-
-inline u64& operand(Warp& warp, Sites at, Role role, u32 lane) {
-  return warp.operand(*at[lane], role)[lane];
-}
-
-inline void tell(Warp& warp, Sites at, Lanes team, u64 result) {
-  each_lane(team, [&](u32 lane) { operand(warp, at, kResult, lane) = result; });
+inline void tell(u64* const* operands, Lanes team, u64 result) {
+  blend(operands[kResult], team, [&](u64) { return result; });
 }
 
 enum class Shuffle { kUp, kDown, kButterfly, kIndex };
 
 template <Shuffle kind>
-void shuffle(Warp& warp, Sites at, Lanes team) {
+void shuffle(Warp&, u64* const* operands, Lanes team) {
   // What comes from a lane outside the team is undefined.
-  u32 values[kWarpSize];
+  u64 values[kWarpSize], sources[kWarpSize], in_range[kWarpSize];
   memset(values, kGarbage, sizeof values);
-  each_lane(team, [&](u32 lane) { values[lane] = operand(warp, at, kValue, lane); });
-  each_lane(team, [&](s32 lane) {
-    const s32 given = operand(warp, at, kSource, lane) & 31;
-    const s32 clamp = operand(warp, at, kClamp, lane), segment = clamp >> 8 & 31;
-    const s32 limit = (lane & segment) | (clamp & 31 & ~segment);
-    const s32 source = kind == Shuffle::kUp          ? lane - given
+  blend(values, team, [&](u64 lane) { return operands[kValue][lane]; });
+  for (s64 lane = 0; lane < kWarpSize; ++lane) {
+    const s64 given = operands[kSource][lane] & 31;
+    const s64 clamp = operands[kClamp][lane] & 31, segment = operands[kClamp][lane] >> 8 & 31;
+    const s64 limit = (lane & segment) | (clamp & ~segment);
+    const s64 source = kind == Shuffle::kUp          ? lane - given
                        : kind == Shuffle::kDown      ? lane + given
                        : kind == Shuffle::kButterfly ? lane ^ given
                                                      : (lane & segment) | (given & ~segment);
-    const bool in_range = kind == Shuffle::kUp ? source >= limit : source <= limit;
-    operand(warp, at, kResult, lane) = values[in_range ? source : lane];
-    operand(warp, at, kResultPredicate, lane) = in_range;
-  });
+    const bool is_valid = kind == Shuffle::kUp ? source >= limit : source <= limit;
+    sources[lane] = is_valid ? source : lane;
+    in_range[lane] = is_valid;
+  }
+  blend(operands[kResult], team, [&](u64 lane) { return values[sources[lane]]; });
+  blend(operands[kResultPredicate], team, [&](u64 lane) { return in_range[lane]; });
 }
 
 template <class Outcome>
-void vote(Warp& warp, Sites at, Lanes team) {
-  Lanes ayes = 0;
-  each_lane(team, [&](u32 lane) { ayes |= (operand(warp, at, kValue, lane) & 1) << lane; });
-  tell(warp, at, team, Outcome{}(ayes, team));
+void vote(Warp&, u64* const* operands, Lanes team) {
+  const Lanes ayes = lanes_where([&](u64 lane) { return operands[kValue][lane] & 1; });
+  tell(operands, team, Outcome{}(ayes & team, team));
 }
 
 template <class T, class Combine>
-void reduce(Warp& warp, Sites at, Lanes team) {
-  T total = operand(warp, at, kValue, first(team));
-  each_lane(team & (team - 1),
-            [&](u32 lane) { total = Combine{}(total, T(operand(warp, at, kValue, lane))); });
-  tell(warp, at, team, total);
+void reduce(Warp&, u64* const* operands, Lanes team) {
+  const u64* values = operands[kValue];
+  T total = values[first(team)];
+  each_lane(team & (team - 1), [&](u32 lane) { total = Combine{}(total, T(values[lane])); });
+  tell(operands, team, total);
 }
 
 template <class T, bool all>
-void match(Warp& warp, Sites at, Lanes team) {
-  T values[kWarpSize] = {};
-  each_lane(team, [&](u32 lane) { values[lane] = operand(warp, at, kValue, lane); });
+void match(Warp&, u64* const* operands, Lanes team) {
+  T values[kWarpSize];
+  std::copy_n(operands[kValue], kWarpSize, values);
   each_lane(team, [&](u32 lane) {
     const Lanes alike = team & lanes_where([&](u32 k) { return values[k] == values[lane]; });
-    operand(warp, at, kResult, lane) = all && alike != team ? 0 : alike;
-    operand(warp, at, kResultPredicate, lane) = alike == team;
+    operands[kResult][lane] = all && alike != team ? 0 : alike;
+    operands[kResultPredicate][lane] = alike == team;
   });
 }
 
 // The only collective that orders memory.
-inline void warp_barrier(Warp& warp, Sites, Lanes team) {
+inline void warp_barrier(Warp& warp, u64* const*, Lanes team) {
   warp.block->races.order_team(warp, team);
 }
 

@@ -42,6 +42,16 @@ inline Lanes lanes_where(Test test) {
   return lanes;
 }
 
+// Sets the entries of these lanes. It is SIMD code, so `value` is called for the others too.
+template <class Value>
+inline void blend(u64* entries, Lanes lanes, Value value) {
+#pragma GCC ivdep
+  for (u64 lane = 0; lane < kWarpSize; ++lane) {
+    const u64 active = -(u64(lanes) >> lane & 1);
+    entries[lane] = (value(lane) & active) | (entries[lane] & ~active);
+  }
+}
+
 // A register or a constant, in every lane. A reader ignores the bits beyond its own type.
 struct alignas(64) Row {
   u64 lane[kWarpSize];

@@ -23,30 +23,27 @@ class Places {
         lanes & lanes_where([&](u32 k) { return addresses_[k] & (size - 1) ? 1 : 0; });
     if (misaligned) refuse("misaligned", first(misaligned));
 
-    if (in.mode == kGlobal || in.mode == kConstant) {
-      find_global(lanes);
-    } else if (in.mode == kShared || in.mode == kLocal) {
+    if (in.mode == kShared || in.mode == kLocal) {
       // Such an address may come from a 32-bit register.
       for (u64& address : addresses_) address = u32(address) | u64(in.mode) << kSpaceShift;
-      in.mode == kShared ? find_shared(lanes) : find_local(lanes);
-    } else if (in.mode == kParameter) {
-      // The parameters of a call lie in the thread's frame.
-      in_space(kArguments) & lanes ? find_arguments(lanes) : find_local(lanes);
-    } else {
-      const Lanes shared = in_space(kShared) & lanes, local = in_space(kLocal) & lanes;
-      const Lanes arguments = in_space(kArguments) & lanes;
-      if (shared) find_shared(shared);
-      if (local) find_local(local);
-      if (arguments) find_arguments(arguments);
-      if (Lanes rest = lanes & ~(shared | local | arguments)) find_global(rest);
     }
+    // Lanes often all have one address. Unless it is local, one of them can then stand for all.
+    const u64 address = addresses_[first(lanes)], space = address >> kSpaceShift;
+    const bool is_local = space == kLocal || (in.mode == kParameter && space != kArguments);
+    uniform_ = !is_local && !(lanes & lanes_where([&](u32 k) { return addresses_[k] != address; }));
+    find(uniform_ ? only(first(lanes)) : lanes);
+    if (!uniform_ || !valid()) return;
+    std::fill_n(places_, kWarpSize, +places_[first(lanes)]);
+    if (watched_) watched_ = lanes;
   }
 
+  bool uniform() const { return uniform_; }
   bool valid() const { return !launch_.fault[0]; }
   u8* operator[](u32 lane) const { return places_[lane]; }
 
   // Neighbours that read one address are recorded together.
   void watch_reads(Access access) const {
+    if (uniform_ && watched_) return warp_.block->races.record(touch(watched_, access), size_);
     for (Lanes left = watched_; left;) {
       const u32 lane = first(left);
       Lanes alike = 0;
@@ -66,6 +63,20 @@ class Places {
   }
 
  private:
+  void find(Lanes lanes) {
+    if (in_.mode == kGlobal || in_.mode == kConstant) return find_global(lanes);
+    if (in_.mode == kShared) return find_shared(lanes);
+    if (in_.mode == kLocal) return find_local(lanes);
+    const Lanes arguments = in_space(kArguments) & lanes;
+    if (arguments) find_arguments(arguments);
+    // The parameters of a call lie in the thread's frame.
+    const Lanes local = lanes & (in_.mode == kParameter ? ~arguments : in_space(kLocal));
+    const Lanes shared = lanes & in_space(kShared);
+    if (local) find_local(local);
+    if (shared) find_shared(shared);
+    if (Lanes rest = lanes & ~(arguments | local | shared)) find_global(rest);
+  }
+
   Lanes in_space(Space space) const {
     return lanes_where([&](u32 lane) { return addresses_[lane] >> kSpaceShift == space; });
   }
@@ -147,6 +158,7 @@ class Places {
   const Instruction& in_;
   const u32 size_;
   Lanes watched_ = 0;
+  bool uniform_;
   u64 addresses_[kWarpSize];
   u8* places_[kWarpSize];
 };
@@ -166,7 +178,12 @@ void load(Warp& warp, const Instruction& in, Lanes lanes) {
   places.watch_reads(in.flags & kAtomic ? kUpdate : kRead);
   for (u32 k = 0; k < in.width; ++k) {
     u64* results = warp.operand(in, 1 + k);
-    each_lane(lanes, [&](u32 lane) { results[lane] = read<T>(places[lane] + k * sizeof(T)); });
+    const auto element = [&](u32 lane) -> u64 { return read<T>(places[lane] + k * sizeof(T)); };
+    if (places.uniform()) {
+      blend(results, lanes, [value = element(0)](u64) { return value; });
+    } else {
+      each_lane(lanes, [&](u32 lane) { results[lane] = element(lane); });
+    }
   }
 }
 

@@ -6,8 +6,7 @@
 enum class Kind { kPlain, kBranch, kExit, kTrap, kBlockBarrier, kCollective };
 
 using Plain = void (*)(Warp&, const Instruction&, Lanes);
-// The lanes of a team may have come to different instructions, so each brings its own.
-using Collective = void (*)(Warp&, const Instruction* const* at, Lanes team);
+using Collective = void (*)(Warp&, u64* const* operands, Lanes team);
 
 struct Operation {
   Kind kind;

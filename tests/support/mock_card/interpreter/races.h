@@ -37,6 +37,7 @@ class Races {
       clock.time = now_;
       return;
     }
+    clock.time_of_parts = now_;
     // What one lane has seen, all the team now sees.
     Times seen{};
     each_lane(team, [&](u32 lane) {
@@ -88,7 +89,7 @@ class Races {
   // A lane has seen all that its warp did before `time`, and that lane k did before
   // `seen[lane][k]`.
   struct Clock {
-    u32 time;
+    u32 time, time_of_parts;
     Times seen[kWarpSize];
   };
 
@@ -118,6 +119,7 @@ class Races {
     const Clock& clock = clocks_[visit.warp];
     const Lanes others = visit.lanes & ~only(lane);
     if (!others || visit.time < clock.time) return 0;
+    if (visit.time >= clock.time_of_parts) return others;
     return others & lanes_where([&](u32 k) { return clock.seen[lane][k] <= visit.time; });
   }
 

@@ -157,10 +157,24 @@ class WarpRunner {
   // The usual case: the group is the whole team.
   bool act_alone(const Instruction& in, Lanes lanes) {
     if (lanes & lanes_where([&](u32 lane) { return team_of(in, lane) != lanes; })) return false;
-    const Instruction* at[kWarpSize];
-    std::fill_n(at, kWarpSize, &in);
-    operations[in.operation].collective(warp, at, lanes);
+    u64* operands[kRoles];
+    for (int role = 0; role < kRoles; ++role) operands[role] = warp.operand(in, role);
+    operations[in.operation].collective(warp, operands, lanes);
     return true;
+  }
+
+  // Each lane brings the operands of the instruction that it has come to.
+  void act_together(const Instruction* const* at, Lanes team) {
+    Row rows[kRoles] = {};
+    u64* operands[kRoles];
+    for (int role = 0; role < kRoles; ++role) {
+      operands[role] = rows[role].lane;
+      each_lane(team, [&](u32 k) { operands[role][k] = warp.operand(*at[k], role)[k]; });
+    }
+    operations[at[first(team)]->operation].collective(warp, operands, team);
+    for (Role role : {kResult, kResultPredicate}) {
+      each_lane(team, [&](u32 k) { warp.operand(*at[k], role)[k] = operands[role][k]; });
+    }
   }
 
   void wait_for_teams(Group arriving) {
@@ -186,7 +200,7 @@ class WarpRunner {
       each_lane(team & present & ~done,
                 [&](u32 k) { agreed |= Lanes(team_of(*at[k], k) == team) << k; });
       if (agreed != team) return;
-      operations[in.operation].collective(warp, at, team);
+      act_together(at, team);
       done |= team;
     });
     for (size_t k = groups_.size(); k--;) {
