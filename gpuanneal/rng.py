@@ -183,11 +183,16 @@ class Streams:
 
 
 @functools.cache
-def leap_table(words: int) -> Array:
-    """A stream's state after so many words is the XOR of one row for each of its 32 nibbles."""
+def leap_tables(*leaps: int) -> Array:
+    """For each count of words, in rising order, a row for each value of each of a state's nibbles.
+
+    A stream's state after so many words is the XOR of the rows for its 32 nibbles.
+    """
     nibbles, values = np.divmod(np.arange(32 * 16), 16)
     streams = Streams(np.zeros((4, len(nibbles)), np.uint32))
     streams.state[nibbles // 8, np.arange(len(nibbles))] = values << 4 * (nibbles % 8)
-    for _ in range(words):
-        streams.next()
-    return np.ascontiguousarray(streams.state.T)
+    tables = []
+    for words in np.diff(leaps, prepend=0).tolist():
+        streams.words(words)
+        tables.append(streams.state.T.copy())
+    return np.stack(tables)

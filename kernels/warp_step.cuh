@@ -24,8 +24,9 @@ struct Speculation {
   static constexpr int WIDEST = IN_UNISON || Schedule::DEFORMS ? 1
                                 : REPLICAS                     ? REPLICAS
                                                                : Warp::SIZE;
+  using Words = WarpStream<Move::WORDS + 1>;
   // The steps that are drawn at once. A step takes the move's words and one for its threshold.
-  static constexpr int WITHIN_REACH = 1 + WarpStream::REACH / (Move::WORDS + 1);
+  static constexpr int WITHIN_REACH = 1 + Words::REACH / (Move::WORDS + 1);
   static constexpr int DRAWN = IN_UNISON                   ? 1
                                : WITHIN_REACH < Warp::SIZE ? WITHIN_REACH
                                                            : Warp::SIZE;
@@ -49,7 +50,7 @@ struct Speculation {
 
   GA_FN void run() {
     const int width = lesser(WIDEST, job.move.lookahead());
-    WarpStream words(job.shape.leaps, group.stream(0));
+    Words words(job.shape.leaps, group.stream(0));
     for (int done = 0; done < job.chunk.steps; done += DRAWN) {
       const int count = lesser(DRAWN, job.chunk.steps - done);
       draw(words, done + lesser(lane(), count - 1), count);
@@ -72,7 +73,7 @@ struct Speculation {
       return Warp::from(lane, value);
   }
 
-  GA_FN void draw(WarpStream& words, int offset, int count) {
+  GA_FN void draw(Words& words, int offset, int count) {
     step = job.chunk.first_step + offset;
     entry = job.chunk.table[job.chunk.table_offset + offset];
     const Stream stream = group.stream(0);

@@ -1,22 +1,27 @@
 // Hands each lane of a warp the chain's generator as it will be some words later.
 //
-// Each lane holds the generator at the start of one of the next 32 runs of 8 words. The generator
-// is linear, so a lane whose run is used up leaps 256 words ahead by a product with a matrix.
+// Each lane holds the generator at the start of one of the next 32 runs of words. The generator is
+// linear, so a lane whose run is used up leaps 32 runs ahead by a product with a matrix.
 #pragma once
 #include "rng.cuh"
 #include "team.cuh"
 
 namespace ga {
 
+// Longer runs need fewer leaps, but more words are skipped within them. That suits long steps.
+template <int WORDS_IN_A_STEP>
 struct WarpStream {
-  static constexpr u32 RUN = 8, REACH = RUN * (Warp::SIZE - 1);
+  static constexpr u32 RUN = WORDS_IN_A_STEP > 2 ? 16 : 8, REACH = RUN * (Warp::SIZE - 1);
+  static constexpr int ROWS = 32 * 16;
   // [nibble of the state][its value]: what it adds to the state after the leap.
   const uint4* leaps;
   u32 held[4];
   // Counted from the launch: the words that are used, this lane's run, and the earliest lane's.
   u32 used = 0, own_run = Warp::rank(), first_run = 0;
 
-  GA_FN WarpStream(const u32* table, Stream start) : leaps(reinterpret_cast<const uint4*>(table)) {
+  // The tables are for runs of 8 and of 16.
+  GA_FN WarpStream(const u32* tables, Stream start)
+      : leaps(reinterpret_cast<const uint4*>(tables) + RUN / 16 * ROWS) {
     GA_UNROLL for (int k = 0; k < 4; ++k) held[k] = start.state[k];
     GA_NOT_UNROLLED for (int run = 0; run < Warp::rank(); ++run) {
       GA_UNROLL for (int word = 0; word < RUN; ++word) Stream{{held}}.next();
@@ -42,7 +47,7 @@ struct WarpStream {
     own_run += Warp::SIZE;
     u32 sum[4] = {};
     // Unrolled, it would hold all its terms in registers.
-    GA_NOT_UNROLLED for (const uint4* rows = leaps; rows < leaps + 32 * 16; rows += 8 * 16) {
+    GA_NOT_UNROLLED for (const uint4* rows = leaps; rows < leaps + ROWS; rows += 8 * 16) {
       uint4 terms[8];
       GA_UNROLL for (int n = 0; n < 8; ++n) terms[n] = (rows + n * 16)[held[0] >> 4 * n & 15];
       GA_UNROLL for (const uint4& term : terms) {

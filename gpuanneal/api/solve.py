@@ -104,7 +104,7 @@ def solve(
     hints = problem.solve_hints()
     request = SolveRequest(
         problem=problem,
-        hints=hints if move is None else replace(hints, move=move),
+        hints=hints if move is None else replace(hints, move=move, gpu_move=None),
         seed=stored.seed,
         initial=initial,
         chains=chains,
@@ -116,6 +116,10 @@ def solve(
     )
     with open_hardware(_work_of(request, budget), backend, threads, devices, client) as hardware:
         saved = stored.attach(monitor, hardware)
+        # A resumed search keeps its move, wherever it goes on.
+        is_for_gpu = budget.by_clock and hardware.name == "cuda"
+        if is_for_gpu if saved is None else saved.get("gpu_move"):
+            request = request.for_gpu()
         with monitor.watching(progress):
             search = Search(request, hardware, monitor)
             if saved is not None:
@@ -143,12 +147,17 @@ def _quenched(plan: Plan, hardware: Hardware, monitor: Monitor) -> Finished:
 
 def _work_of(request: SolveRequest, budget: Budget) -> Work:
     chains = request.chains or (None if budget.by_clock else CHAINS_FOR_STEPS)
+    spec = KernelSpec(
+        request.problem, request.hints.move, ExponentialMultiplicative(), is_long=True
+    )
+    gpu_move = request.hints.gpu_move if budget.by_clock else None
     return Work(
-        KernelSpec(request.problem, request.hints.move, ExponentialMultiplicative(), is_long=True),
+        spec,
         chains,
         budget.steps,
         budget.seconds,
         depth=request.hints.depth,
         together=min(chains, request.island or chains) if chains else 1,
         initial=request.initial,
+        gpu_spec=None if gpu_move is None else replace(spec, move=gpu_move),
     )

@@ -70,6 +70,10 @@ class Hardware(ABC):
     def width(self, spec: KernelSpec) -> int:
         """How many chains it takes to keep the hardware busy."""
 
+    def least_width(self, spec: KernelSpec) -> int:
+        """Down to this many, fewer chains each run faster. `width` is a multiple of it."""
+        return self.width(spec)
+
     @abstractmethod
     def host_bytes(self, spec: KernelSpec, chains: int) -> int:
         """The memory that these chains need in this process."""

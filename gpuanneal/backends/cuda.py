@@ -77,6 +77,10 @@ class CudaBackend(KernelBackend):
         card = occupancy.Card.of(self._properties)
         return occupancy.width_of(self.shape(spec, card.multiprocessors), card)
 
+    def least_width(self, spec: KernelSpec) -> int:
+        card = occupancy.Card.of(self._properties)
+        return occupancy.least_width_of(self.shape(spec, card.multiprocessors), card)
+
     def describe(self) -> str:
         card = self._properties
         return (

@@ -92,6 +92,13 @@ def width_of(shape: LaunchShape, card: Card) -> int:
     return card.multiprocessors * _BUSY_THREADS
 
 
+def least_width_of(shape: LaunchShape, card: Card) -> int:
+    """Blocks that share a multiprocessor slow each other, so one alone goes deepest."""
+    return (
+        card.multiprocessors * WARP if isinstance(shape, BlockPerBundle) else width_of(shape, card)
+    )
+
+
 def _block_shape(spec: KernelSpec, card: Card) -> BlockPerBundle | None:
     # Steps can be taken at once only if no threshold depends on the steps before.
     if not (spec.fused and spec.fused.in_blocks and spec.schedule.shares_temperature):

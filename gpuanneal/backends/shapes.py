@@ -8,14 +8,14 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from gpuanneal.kernel import Kernel, ProblemKernel
-from gpuanneal.rng import leap_table
+from gpuanneal.rng import leap_tables
 
 WARP = 32
 # Small blocks spread a few thousand chains over all the multiprocessors.
 BLOCK = 64
 WORD_BYTES = 4
 # The random words that a warp looks ahead. Twin of kernels/warp_stream.cuh.
-_LEAP = 256
+_LEAPS = 256, 512
 SHAPE_NAMES = ("thread", "warp", "block")
 
 
@@ -100,7 +100,7 @@ class WarpPerChain(LaunchShape):
     def kernel(self) -> Kernel:
         name = f"WarpPerChain<{str(self.in_shared).lower()}, {self.replicas}>"
         fields = {field: np.int32(words) for field, words in self.copy._asdict().items()}
-        return Kernel("shapes/warp_per_chain.cuh", name, {**fields, "leaps": leap_table(_LEAP)})
+        return Kernel("shapes/warp_per_chain.cuh", name, {**fields, "leaps": leap_tables(*_LEAPS)})
 
     def shared_bytes_per_warp(self) -> int:
         return WORD_BYTES * self.copy.copy_size * max(1, self.replicas) if self.in_shared else 0

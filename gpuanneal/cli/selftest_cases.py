@@ -153,6 +153,7 @@ def each_feature() -> dict[str, Case | str]:
         ),
         "sampler": lambda: _Sampling(Sweep(), CHAINS, field=1),
         "sampler, bit-sliced": lambda: _Sampling(Sweep(), 2 * CHAINS, field=0),
+        "sampler, by colour": lambda: _Sampling(ColourSweep(), CHAINS, field=1, order="colour"),
     }
     cases: dict[str, Case | str] = {}
     for name, make in makers.items():

@@ -15,14 +15,16 @@ from gpuanneal.dimod.reads import take_packed_reads, take_reads, work_of
 from gpuanneal.engine.budget import Budget
 from gpuanneal.engine.monitor import Monitor
 from gpuanneal.engine.plan import MOST_CHAINS, Plan, checked_seed
+from gpuanneal.problems.quadratic.colour_sweep import ColourSweep
 from gpuanneal.schedules import Schedule, Stages
 from gpuanneal.schedules.base import COLDEST, HOTTEST
 from gpuanneal.schedules.heat_bath import HeatBath
-from gpuanneal.space_moves import BitFlip, Sweep
+from gpuanneal.space_moves import BitFlip, Move, Sweep
 from gpuanneal.stop_reason import StopReason
 
 # Bounds the reads that a time limit alone may return: a byte for each variable, and a record.
 _MOST_BYTES, _BYTES_PER_READ = 2**28, 64
+_ORDERS: dict[str, Move] = {"index": Sweep(), "colour": ColourSweep()}
 
 
 class AnnealingSampler(dimod.Sampler):  # type: ignore[misc]
@@ -56,6 +58,7 @@ class AnnealingSampler(dimod.Sampler):  # type: ignore[misc]
         time_limit: float | None = None,
         backend: str = "auto",
         threads: int | None = None,
+        order: str | None = None,
         **unknown: Any,
     ) -> Any:
         """Returns a `dimod.SampleSet` of each read's final state.
@@ -63,12 +66,17 @@ class AnnealingSampler(dimod.Sampler):  # type: ignore[misc]
         The arguments mean what they do in `dwave.samplers.SimulatedAnnealingSampler.sample`.
         `backend` and `threads` are as for `ga.anneal`. With `time_limit`, the reads that ended in
         that many seconds are returned, and `num_reads` defaults to as many as fit.
+
+        A sweep's `order` is "index", or "colour", which is far faster on a GPU for a sparse model
+        with whole biases. A seed gives the same samples on every backend, so with one the default
+        is "index". Without one it is whichever suits the backend, and `info["order"]` says which.
         """
         began = time.perf_counter_ns()
         self.remove_unknown_kwargs(**unknown)
         checks.instance("bqm", bqm, dimod.BinaryQuadraticModel, "a dimod.BinaryQuadraticModel")
         if interrupt_function is not None and not callable(interrupt_function):
             raise TypeError(f"interrupt_function must be a function, not {interrupt_function!r}")
+        move, may_choose = _move_for(order, randomize_order), order is None and seed is None
         problem, unit = as_problem(bqm)
         monitor, seed = Monitor(Budget.checked(None, time_limit)), checked_seed(seed)
         if num_reads is not None:
@@ -91,7 +99,6 @@ class AnnealingSampler(dimod.Sampler):  # type: ignore[misc]
             levels = betas.spaced(beta_schedule_type, beta_range, num_sweeps, held)
         schedule = _schedule(levels, unit, proposal_acceptance_criteria)
         steps = len(levels) * held * problem.space.size
-        move = BitFlip() if randomize_order else Sweep()
         plan = Plan(problem, reads, steps, seed, schedule, move, initial, keeps_best=False)
         asked = plan
         if num_reads is None and initial is None and monitor.budget.seconds < np.inf:
@@ -100,10 +107,16 @@ class AnnealingSampler(dimod.Sampler):  # type: ignore[misc]
             )
 
         sliced = None
-        plain = isinstance(schedule, Stages) and not (randomize_order or interrupt_function)
+        plain = isinstance(schedule, Stages) and isinstance(move, Sweep) and not interrupt_function
         if plain and initial is None and plan.chains >= bit_sliced.FEWEST_READS:
             sliced = bit_sliced.sweep_for(problem, levels * unit, held)
-        hardware = backends.choose(backend, threads, work_of(plan, sliced, monitor.budget))
+        work = work_of(plan, sliced, monitor.budget)
+        gpu_move = problem.gpu_sweep() if may_choose and isinstance(move, Sweep) else None
+        if gpu_move is not None:
+            work = replace(work, gpu_spec=replace(plan, move=gpu_move).spec, gpu_chains=plan.chains)
+        hardware = backends.choose(backend, threads, work)
+        if gpu_move is not None and hardware.name == "cuda":
+            plan, asked, sliced = replace(plan, move=gpu_move), replace(asked, move=gpu_move), None
         asked.check_memory(hardware, "num_reads")
 
         prepared = time.perf_counter_ns()
@@ -132,8 +145,19 @@ class AnnealingSampler(dimod.Sampler):  # type: ignore[misc]
             ),
             backend=hardware.name,
             seed=seed,
+            order=next((name for name, sweep in _ORDERS.items() if sweep == plan.move), None),
         )
         return samples
+
+
+def _move_for(order: Any, randomize_order: bool) -> Move:
+    if order is None:
+        return BitFlip() if randomize_order else Sweep()
+    if not isinstance(order, str) or order not in _ORDERS:
+        raise ValueError(f"order must be 'index' or 'colour', not {order!r}")
+    if randomize_order:
+        raise ValueError("order cannot be given with randomize_order")
+    return _ORDERS[order]
 
 
 def _schedule(levels: Any, unit: float, criterion: str) -> Schedule:

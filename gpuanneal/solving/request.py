@@ -1,6 +1,6 @@
 """What a call of `solve` asks for, besides its budget."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gpuanneal.arrays import Array
 from gpuanneal.cooperation import PopulationAnnealing
@@ -23,6 +23,9 @@ class SolveRequest:
     rules: list[StopRule]
     patience: int | None
     may_enumerate: bool
+
+    def for_gpu(self) -> "SolveRequest":
+        return replace(self, hints=replace(self.hints, move=self.hints.gpu_move or self.hints.move))
 
     def blank_plan(self) -> Plan:
         """Each round fills in its own chains, steps, seed and schedule."""

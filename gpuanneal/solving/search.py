@@ -215,6 +215,8 @@ class Search:
             return settings.encoded(chosen)
 
         saved: dict[str, Any] = {"search": self._state, "best": None, "round": None, "chains": None}
+        if self._hints.move is self._hints.gpu_move:
+            saved["gpu_move"] = True
         if best := self._best:
             saved["best"] = {"settings": choices(best.plan), "outcome": best.outcome.saved()}
         if current := self._round:

@@ -78,8 +78,10 @@ class Sizing:
             return narrowest
         by_depth = seconds / rate.seconds_per_step / self._depth
         by_overhead = _SHARE_FOR_OVERHEAD * seconds / max(rate.overhead_per_chain, 1e-9)
-        multiple = round(min(by_depth, by_overhead, _MOST_CHAINS) / narrowest)
-        return self._fitting(narrowest * max(1, multiple))
+        wanted, unit = min(by_depth, by_overhead, _MOST_CHAINS), narrowest
+        if wanted < narrowest:
+            unit = min(narrowest, self._hardware.least_width(self._plan.spec))
+        return self._fitting(unit * max(1, round(wanted / unit)))
 
     def _fitting(self, chains: int) -> int:
         capacity, memory = (

@@ -30,7 +30,7 @@ struct WarpSweeps {
 
   GA_FN void run() {
     first = int(job.chunk.first_step % job.chains.size);
-    WarpStream words(job.shape.leaps, group.stream(0));
+    WarpStream<1> words(job.shape.leaps, group.stream(0));
     for (int done = 0; done < job.chunk.steps; done += count) {
       count = lesser(Warp::SIZE, lesser(job.chains.size - first, job.chunk.steps - done));
       table = job.chunk.table + done;
@@ -53,7 +53,7 @@ struct WarpSweeps {
     int begin, end;
   };
 
-  GA_FN void take_window(WarpStream& words) {
+  GA_FN void take_window(WarpStream<1>& words) {
     const int lane = lesser(Warp::rank(), count - 1), variable = first + lane;
     const f32 entry = table[lane];
     const i8 value = chain.state[variable];
