@@ -32,9 +32,9 @@ def pytest_configure(config):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
-    further = set(covering.beyond_a_cover(items))
-    for item in further:
+    for item in covering.beyond_a_cover(items):
         item.add_marker("matrix")
+    further = {item for item in items if item.get_closest_marker("matrix")}
     # A case that is asked for by name always runs.
     is_chosen = config.option.keyword or any("::" in argument for argument in config.args)
     if not (EXHAUSTIVE or is_chosen or "matrix" in config.option.markexpr):

@@ -36,6 +36,7 @@ CASES = [
 ]
 
 
+@pytest.mark.matrix
 @pytest.mark.parametrize(("name", "move", "schedule", "architecture"), CASES, ids=name_of)
 def test_kernels_assemble_without_a_warning(emulated, name, move, schedule, architecture):
     program = nvrtc.program_of(PROBLEMS.get(name) or bit_sliced.PackedReads(3), move, schedule)

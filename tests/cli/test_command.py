@@ -97,6 +97,7 @@ def test_info(capsys, emulated):
     assert facts["auto"] == "native" and not facts["backends"]["cuda"]["available"]
 
 
+@pytest.mark.matrix
 def test_selftest_passes_on_every_backend(capsys, emulated, monkeypatch):
     monkeypatch.setattr(selftest, "each_feature", dict)  # test_selftest.py has these
     monkeypatch.setattr(selftest_cases.Annealing, "rate", lambda *_: 1.0)

@@ -49,6 +49,7 @@ def test_a_compiled_move_serves_any_problem(compiled, problem):
     assert_same_run(result, expected)
 
 
+@pytest.mark.matrix
 @pytest.mark.parametrize("way", ["jit-delta", "cpp-delta"])
 def test_it_compiles_to_machine_code_for_a_gpu(emulated, way):
     cost, delta, own = WAYS[way]
