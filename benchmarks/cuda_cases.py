@@ -3,41 +3,50 @@
 import functools
 import sys
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 import gpuanneal as ga
 from gpuanneal import problems
 from gpuanneal.backends import KernelSpec, cuda
-from gpuanneal.rng import Streams
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from tests.support import mock_card
+from tests.support import mock_card, user_code
 from tests.support.cases import random_matrix, tardiness
 
 DRAW = np.random.default_rng(1).integers
 PROBLEMS = {
-    "OneMax(1000)": problems.OneMax(1000),
-    "BoundMax(500)": problems.BoundMax(500, 99),
-    "Haystack(800)": problems.Haystack(800),
+    "onemax1000": problems.OneMax(1000),
+    "boundmax500": problems.BoundMax(500, 99),
+    "haystack800": problems.Haystack(800),
     "roots": problems.PolynomialRoots([12500, -2500, -5, 1]),
-    "tardiness, 60": tardiness(60),
-    "max-cut, 800": problems.MaxCut(random_matrix(800, 0.01, 1)),
-    "dense QUBO, 200": problems.QUBO(random_matrix(200, 0.8, 99)),
-    "tour, 400": problems.TSP(DRAW(0, 9999, (400, 2)), metric="EUC_2D"),
-    "tour, 2000": problems.TSP(DRAW(0, 9999, (2000, 2)), metric="EUC_2D"),
-    "QAP, 50": problems.QAP(*DRAW(0, 99, (2, 50, 50))),
-    "bisection, 500": problems.Bisection.random(500, 5, seed=1),
-    "knapsack, 1000": problems.Knapsack(*DRAW(1, 999, (2, 1000)), 9999),
-    "floorplan, 49": problems.Floorplan(DRAW(5, 99, (49, 2))),
+    "tardiness60": tardiness(60),
+    "maxcut800": problems.MaxCut(random_matrix(800, 0.01, 1) != 0),
+    "ising800": problems.Ising(None, np.sign(np.triu(random_matrix(800, 0.01, 9), 1))),
+    "sparse_qubo800": problems.QUBO(random_matrix(800, 0.01, 99)),
+    "dense_qubo200": problems.QUBO(random_matrix(200, 0.8, 99)),
+    "tour400": problems.TSP(DRAW(0, 9999, (400, 2)), metric="EUC_2D"),
+    "tour2000": problems.TSP(DRAW(0, 9999, (2000, 2)), metric="EUC_2D"),
+    "qap50": problems.QAP(*DRAW(0, 99, (2, 50, 50))),
+    "bisection500": problems.Bisection.random(500, 5, seed=1),
+    "heavy_bisection500": problems.Bisection(abs(random_matrix(500, 0.005, 10**6))),
+    "knapsack1000": problems.Knapsack(*DRAW(1, 999, (2, 1000)), 9999),
+    "heavy_knapsack1000": problems.Knapsack(*DRAW(1, 10**7, (2, 1000)), 10**8),
+    "floorplan49": problems.Floorplan(DRAW(5, 99, (49, 2)), aspect=2),
+    "cpp_tour40": user_code.tour(user_code.SOURCE),
 }
 
 
-def cases():
-    """Each problem with its textbook move, and with that of `solve` if it is another."""
-    for name, problem in PROBLEMS.items():
-        for move in dict.fromkeys((problem.default_move(), problem.solve_hints().move)):
-            yield f"{name}, `{type(move).__name__}`", problem, move
+class Case(NamedTuple):
+    name: str
+    spec: KernelSpec
+    shape: str
+
+    def backend(self):
+        backend = cuda.CudaBackend()
+        backend.chosen_shape = self.shape
+        return backend
 
 
 @functools.cache
@@ -46,9 +55,17 @@ def card():
     return mock_card.install()
 
 
-def batch_on_the_mock_card(problem, move, chains, schedule=None, *, keeps_best=True):
-    """A batch, and the streams and the schedule's memory to start it with."""
+def in_each_shape(name, problem, move, schedule):
     card()
-    schedule = schedule or ga.schedules.ModifiedLam()
-    batch = cuda.CudaBackend().batch(KernelSpec(problem, move, schedule, keeps_best), chains)
-    return batch, Streams.seeded(1, range(chains)), schedule.initial_memory(range(chains), 1)
+    spec = KernelSpec(problem, move, schedule)
+    for shape in sorted(cuda.CudaBackend().shape_names(spec, 1), reverse=True):
+        yield Case(f"{name}_{type(move).__name__}", spec, shape)
+
+
+def cases():
+    """Each problem with `anneal`'s move and schedule, and with `solve`'s if its move is another."""
+    for name, problem in PROBLEMS.items():
+        hints = problem.solve_hints()
+        yield from in_each_shape(name, problem, problem.default_move(), ga.schedules.ModifiedLam())
+        if (move := hints.gpu_move or hints.move) != problem.default_move():
+            yield from in_each_shape(name, problem, move, ga.schedules.Stages([1]))

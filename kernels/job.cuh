@@ -73,6 +73,7 @@ struct Job {
   // that are right to nine digits stay as they are, and so does the chain's course.
   GA_FN void resynchronise(int first, int count) const {
     save_best_states(first, count);
+    Team::sync();
     if (!Team::leads()) return;
     for (int number = first; number < first + count; ++number) {
       const Cost running = chains.costs[number], running_best = chains.best_costs[number];

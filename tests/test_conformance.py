@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gpuanneal as ga
-from gpuanneal.backends import open_backend
+from gpuanneal.backends import KernelSpec, open_backend
 from gpuanneal.engine.pacer import Pacer
 from gpuanneal.engine.plan import Plan
 from gpuanneal.engine.restart_group import RestartGroup
@@ -28,15 +28,35 @@ from tests.support.cases import (
 )
 
 
-@pytest.mark.parametrize(("name", "move"), PAIRS, ids=name_of)
-def test_kernels_equal_numpy(compiled, name, move):
-    chains = 37 if max(move.effort, PROBLEMS[name].effort) == 1 else 3
-    for schedule in schedules_for(name, move):
+def ways_to_run():
+    """Each pair on `native`, and in each launch shape that it has on a card."""
+    for name, move in PAIRS:
+        fused = None if move.in_arrays else KernelSpec(PROBLEMS[name], move, SCHEDULES[0]).fused
+        shapes = ["thread", "warp"] if fused else ["thread"]
+        if fused and fused.in_blocks and fused.in_blocks():
+            shapes.append("block")
+        yield "native", "thread", name, move
+        for shape in shapes:
+            yield "emulated", shape, name, move
+            yield pytest.param("gpu", shape, name, move, marks=pytest.mark.gpu)
+
+
+@pytest.mark.parametrize(
+    ("compiled", "shape", "name", "move"), list(ways_to_run()), ids=name_of, indirect=["compiled"]
+)
+def test_kernels_equal_numpy(compiled, monkeypatch, shape, name, move):
+    monkeypatch.setenv("GPUANNEAL_SHAPE", shape)
+    problem = PROBLEMS[name]
+    chains = 37 if max(move.effort, problem.effort) == 1 and shape != "warp" else 3
+    for schedule in schedules_for(name, move, shape):
         settings = {"chains": chains, "steps": 110, "seed": 5, "move": move, "schedule": schedule}
-        expected = ga.anneal(PROBLEMS[name], backend="numpy", **settings)
-        result = ga.anneal(PROBLEMS[name], backend=compiled, **settings)
+        expected = ga.anneal(problem, backend="numpy", **settings)
+        result = ga.anneal(problem, backend=compiled, **settings)
         assert result.backend == compiled
         assert_same_run(result, expected)
+        if compiled == "cuda":
+            spec = KernelSpec(problem, move, result.settings["schedule"])
+            assert open_backend("cuda").shape(spec, chains).name == shape
 
 
 @pytest.mark.parametrize(
@@ -108,7 +128,8 @@ def test_chunks_do_not_matter(native, monkeypatch, name, chunk, schedule):
     assert_same_run(ga.anneal(PROBLEMS[name], **settings), expected)
 
 
-def test_a_chain_is_the_same_in_any_company(backend):
+def test_a_chain_is_the_same_in_any_company(backend, monkeypatch):
+    monkeypatch.setenv("GPUANNEAL_SHAPE", "thread")  # the mock card is slow at 8000 warps
     few, many = (
         ga.anneal(PROBLEMS["WeightedTardiness"], chains=chains, steps=60, seed=9, backend=backend)
         for chains in (8, 8000)

@@ -57,7 +57,8 @@ def test_resampling_keeps_a_fast_cooled_population_in_equilibrium(native):
     assert problem.cost(apart.final_states).mean() > equilibrium + 3
 
 
-def test_resampling_stays_on_the_device(emulated):
+def test_a_large_population_is_resampled_on_the_device(emulated, monkeypatch):
+    monkeypatch.setattr("gpuanneal.backends.cuda._FEW_ENTRIES", 39)
     backend, schedule = open_backend("cuda"), Constant(1)
     batch = backend.batch(KernelSpec(JOBS, JOBS.default_move(), schedule), 40)
     batch.start(Streams.seeded(1, range(40)), schedule.initial_memory(range(40), 1), None)
@@ -66,6 +67,9 @@ def test_resampling_stays_on_the_device(emulated):
     assert [launch.name for launch in emulated.launches].count("copy_chains") == 1
     assert all(copy.direction == "on device" for copy in emulated.copies)
     assert len(np.unique(batch.states(), axis=0)) < 40
+    settings = {"chains": 40, "steps": 90, "seed": 1, "cooperation": PopulationAnnealing(every=30)}
+    results = (ga.anneal(JOBS, backend=name, **settings) for name in ("cuda", "numpy"))
+    assert_same_run(*results)
 
 
 def test_tempering_keeps_every_rung_in_equilibrium(native):

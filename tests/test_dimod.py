@@ -244,3 +244,50 @@ def test_bit_sliced_reads_are_independent_boltzmann_samples(native, only_bit_sli
     assert 32 * energies.reshape(-1, 32).mean(axis=1).var() == pytest.approx(
         energies.var(), rel=0.1
     )
+
+
+RING = dimod.BQM({0: 1}, {(k, (k + 1) % 60): 1 if k % 3 else -2 for k in range(60)}, 0, "SPIN")
+
+
+@pytest.mark.parametrize("criterion", ["Metropolis", "Gibbs"])
+def test_the_colour_order_is_the_same_on_every_backend(compiled, criterion):
+    settings = {"num_reads": 40, "num_sweeps": 9, "seed": 1, "order": "colour"}
+    settings["proposal_acceptance_criteria"] = criterion
+    samples, expected = (
+        AnnealingSampler().sample(RING, backend=name, **settings) for name in (compiled, "numpy")
+    )
+    np.testing.assert_array_equal(samples.record, expected.record)
+    np.testing.assert_array_equal(samples.record.energy, RING.energies(samples))
+
+
+def test_a_gpu_takes_the_colour_order_only_without_a_seed(emulated):
+    def sample(**settings):
+        return AnnealingSampler().sample(RING, num_reads=33, num_sweeps=3, **settings)
+
+    drawn = sample(backend="cuda")
+    assert [launch.grid[0] for launch in emulated.launches if launch.name == "advance"][-1] == 2
+    again = sample(backend="native", seed=drawn.info["seed"], order=drawn.info["order"])
+    np.testing.assert_array_equal(drawn.record, again.record)
+    others = sample(backend="cuda", seed=1), sample(backend="native"), sample(randomize_order=True)
+    assert [each.info["order"] for each in (drawn, *others)] == ["colour", "index", "index", None]
+
+
+def test_the_reads_of_a_bundle_are_independent(emulated):
+    """Chains that shared thresholds would agree in most of these free spins."""
+    model = dimod.BQM(dict.fromkeys(range(4000), 1), {}, 0, "SPIN")
+    settings = {"beta_schedule_type": "custom", "beta_schedule": [0.3] * 4, "order": "colour"}
+    samples = AnnealingSampler().sample(model, num_reads=32, seed=1, backend="cuda", **settings)
+    correlations = np.corrcoef(samples.record.sample)[np.triu_indices(32, 1)]
+    assert np.abs(correlations).max() < 4.5 / np.sqrt(4000)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"order": "color"}, "order must be 'index' or 'colour', not 'color'"),
+        ({"order": "index", "randomize_order": True}, "order cannot be given with"),
+    ],
+)
+def test_a_bad_order(settings, message):
+    with pytest.raises(ValueError, match=message):
+        AnnealingSampler().sample(RING, **settings)

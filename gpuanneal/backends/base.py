@@ -107,5 +107,9 @@ class Backend(Hardware):
         """An array of `data`, as a user's array code gets it here."""
         return array
 
+    def where_quickest(self, array: DeviceArray) -> tuple[Any, DeviceArray]:
+        """NumPy or CuPy, whichever computes on the array sooner, and the array in its form."""
+        return self.xp, array
+
     def to_host(self, array: DeviceArray) -> Array:
         return np.array(array)

@@ -37,6 +37,10 @@ class CompiledBackend(Backend):
         """As `to_device`, for data that no kernel writes to, and that batches can share."""
         return self.to_device(array)
 
+    def write(self, to: DeviceArray, array: Array) -> None:
+        """Fills a flat array on the device from one of the same length and type."""
+        to[:] = array
+
     @abstractmethod
     def argument(self, value: Any) -> Any:
         """A NumPy scalar or a device array, in the form that a launch takes."""

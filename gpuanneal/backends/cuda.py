@@ -23,6 +23,8 @@ from gpuanneal.toolchain import stopwatch
 OPTIONS = ("--std=c++17", "--fmad=false")
 # A kernel has to ask for more shared memory than this.
 _USUAL_SHARED_BYTES = 48 * 1024
+# NumPy goes through this many in less time than it takes CuPy to launch a kernel.
+_FEW_ENTRIES = 2**13
 # Of what the problem's data leaves. The rest is for CuPy's temporaries and other programs.
 _SHARE_OF_FREE_MEMORY = 0.7
 
@@ -136,13 +138,22 @@ class CudaBackend(KernelBackend):
     def to_device(self, array: Array) -> DeviceArray:
         if array.size == 0:
             return self.zeros(0, array.dtype)
+        if array.strides == (0,):
+            return self.xp.full(array.size, array[0], array.dtype)
         return self.xp.asarray(np.ascontiguousarray(array).ravel())
+
+    def write(self, to: DeviceArray, array: Array) -> None:
+        """With no second copy on the device, for which there may be no room."""
+        to.set(np.ascontiguousarray(array))
 
     def constant(self, array: Array) -> DeviceArray:
         return self._uploads.constant(array) if array.size else self.to_device(array)
 
     def user_array(self, array: Array) -> DeviceArray:
         return self._uploads.own(array)
+
+    def where_quickest(self, array: DeviceArray) -> tuple[Any, DeviceArray]:
+        return (np, self.to_host(array)) if array.size <= _FEW_ENTRIES else (self.xp, array)
 
     def to_host(self, array: DeviceArray) -> Array:
         return np.asarray(array.get())

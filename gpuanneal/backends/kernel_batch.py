@@ -134,7 +134,8 @@ class KernelBatch(Batch):
 
     def _write_rows(self, name: str, rows: Array) -> None:
         flat = self._layout.interleave(rows, self._layout.rows[name][1])
-        self._rows[name][: len(flat)] = self._backend.to_device(flat)[: len(flat)]
+        if len(flat):
+            self._backend.write(self._rows[name][: len(flat)], flat)
 
     def start(self, streams: Streams, memory: Array, states: Array | None) -> None:
         if self._started:

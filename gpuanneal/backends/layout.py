@@ -62,6 +62,8 @@ class Layout:
 
     def interleave(self, rows: Array, dtype: DType) -> Array:
         """From one row for each chain to the flat form."""
+        if self.tile == 1:
+            return np.ascontiguousarray(rows, dtype).ravel()
         padded = np.zeros((self.tiles * self.tile, rows.shape[1]), dtype)
         padded[: self.chains] = rows
         return padded.reshape(self.tiles, self.tile, rows.shape[1]).transpose(0, 2, 1).ravel()

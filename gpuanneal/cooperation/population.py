@@ -32,8 +32,8 @@ class PopulationAnnealing(Cooperation):
 
     def exchange(self, exchange: Exchange) -> None:
         if exchange.after < exchange.before and len(exchange.batch.costs) > 1:
-            xp, rise = exchange.backend.xp, 1 / exchange.after - 1 / exchange.before
-            weights = boltzmann_weights(xp, exchange.batch.costs, rise)
+            xp, costs = exchange.backend.where_quickest(exchange.batch.costs)
+            weights = boltzmann_weights(xp, costs, 1 / exchange.after - 1 / exchange.before)
             exchange.batch.copy_chains(resample(xp, weights, (exchange.key >> 11) / 2**53))
 
 

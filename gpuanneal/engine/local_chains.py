@@ -80,12 +80,12 @@ class LocalChains(Chains):
         return all(self.plan.spec.schedule.is_frozen(batch.memory) for batch in self._batches)
 
     def best_cost(self) -> float:
-        best: float = min(batch.best_costs.min().item() for batch in self._batches)
-        return best
+        return min(map(self._best_cost_of, self._batches))
 
     def best_state(self) -> Array:
-        batch = min(self._batches, key=lambda batch: batch.best_costs.min().item())
-        state = batch.states(int(batch.best_costs.argmin()), best=True)
+        batch = min(self._batches, key=self._best_cost_of)
+        chain = int(self._backend.where_quickest(batch.best_costs)[1].argmin())
+        state = batch.states(chain, best=True)
         return state.astype(self.plan.problem.space.dtype)
 
     def states(self) -> Array:
@@ -104,6 +104,10 @@ class LocalChains(Chains):
         states = self._in_order([batch.states(best=True) for batch in self._batches])
         best = self._in_order([self._backend.to_host(batch.best_costs) for batch in self._batches])
         return Outcome.of(self.plan.problem, best, states, self.states())
+
+    def _best_cost_of(self, batch: Batch) -> float:
+        best: float = self._backend.where_quickest(batch.best_costs)[1].min().item()
+        return best
 
     def _rows(self, group: RestartGroup) -> slice:
         chains, first = group.chains, self._chains.start

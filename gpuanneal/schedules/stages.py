@@ -13,6 +13,8 @@ from gpuanneal.schedules.base import COLDEST, HOTTEST, Schedule
 FUNCTION_SAMPLES = 10_000
 # A smaller rise of the temperature does not change the speed of steps by much.
 _REHEAT = 1.25
+# A longer table of one temperature is a view of it, which a GPU fills in for itself.
+_LONG_TABLE = 2**14
 
 
 class Stages(Schedule):
@@ -55,7 +57,8 @@ class Stages(Schedule):
         ends = self._ends(length)[:-1]
         low, high = ends.searchsorted([first, first + count - 1], side="right")
         if low == high:
-            return self.levels[low : low + 1].repeat(count)
+            level = self.levels[low : low + 1]
+            return np.broadcast_to(level, count) if count > _LONG_TABLE else level.repeat(count)
         runs = np.diff(ends[low:high], prepend=first, append=first + count)
         return np.repeat(self.levels[low : high + 1], runs)
 

@@ -73,8 +73,9 @@ class Round:
         floor = plan.problem.floor
         bound = [] if floor is None else [LowerBound(floor)]
         self._rules = [*request.rules, *bound]
-        # A bound that is seldom reached is not worth further round trips.
-        spaced = request.rules if self.chains.is_remote else self._rules
+        # A bound that is seldom reached is not worth further round trips, or an idle GPU.
+        is_far = self.chains.is_remote or (hardware.name == "cuda" and deadline is not None)
+        spaced = request.rules if is_far else self._rules
         self._spacing = spacing_of(spaced, plan.chains * plan.spec.effort)
         self._patience: StagePatience | None = None
         if request.patience is not None:

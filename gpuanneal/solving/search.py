@@ -167,7 +167,8 @@ class Search:
             seconds = deadline - self._clock.seconds()
             chains = self._request.chains or self._sizing.chains_for(seconds, rate)
             if shares.is_worth_a_round(seconds, rate.overhead_per_chain * chains):
-                return self._begin(chains, shares.stages_by_clock(seconds), deadline=deadline)
+                stages = shares.stages_by_clock(seconds, on_gpu=self._hardware.name == "cuda")
+                return self._begin(chains, stages, deadline=deadline)
         return None
 
     @functools.cached_property

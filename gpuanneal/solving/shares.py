@@ -14,6 +14,8 @@ _GROWTH = 16
 _LEAST_ROUND_IN_PILOTS = 4
 # A stage outlasts its resampling and its report many times over.
 _STAGE_SECONDS, _STAGE_EVALUATIONS = 0.012, 8192
+# A GPU stands idle meanwhile, and they take several launches and copies.
+_GPU_STAGE_SECONDS = 0.04
 # It also gives each variable a few steps, and a small state enough steps to settle.
 _STAGE_STEPS_PER_VARIABLE, _LEAST_STAGE_STEPS = 2, 100
 # Fewer stages cool in leaps, and more gain nothing.
@@ -55,8 +57,9 @@ def stages_by_steps(steps: int, evaluations_per_step: int, size: int) -> int:
     return max(PILOT_STAGES, min(by_size, by_work, _MOST_STAGES_BY_STEPS))
 
 
-def stages_by_clock(seconds: float) -> int:
-    return int(min(_MOST_STAGES_BY_CLOCK, max(_USUAL_STAGES, seconds / _STAGE_SECONDS)))
+def stages_by_clock(seconds: float, *, on_gpu: bool) -> int:
+    each = _GPU_STAGE_SECONDS if on_gpu else _STAGE_SECONDS
+    return int(min(_MOST_STAGES_BY_CLOCK, max(_USUAL_STAGES, seconds / each)))
 
 
 def samples_by_steps(evaluations: int) -> int:

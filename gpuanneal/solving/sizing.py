@@ -19,6 +19,9 @@ _SHARE_FOR_OVERHEAD = 0.03
 _SHARE_FOR_FIRST_OVERHEAD = 0.1
 # For each entry that is moved or recounted in NumPy, and for each that a CPU's kernel prices.
 _HOST_ENTRY_SECONDS, _KERNEL_ENTRY_SECONDS = 1e-8, 2e-9
+# A GPU stands idle while the host reads a byte back, or recounts an entry, so it keeps to the
+# smaller share from the start. These are for the pilot and a round together.
+_READ_BYTE_SECONDS, _RECOUNTED_ENTRY_SECONDS = 1.5e-9, 8e-9
 # The best round and a checkpoint are held beside the round under way.
 _SHARE_OF_MEMORY = 0.25
 # A user's cost is timed on few states and on more, which cancels the cost of the call itself.
@@ -59,18 +62,22 @@ class Sizing:
         if self.seconds_per_state > _SLOW_COST_SECONDS:
             steps = self._limit / self.seconds_per_state
             width = int(min(width, max(1, steps / self._depth)))
-        affordable = int(_SHARE_FOR_FIRST_OVERHEAD * self._limit / self._reckoned_overhead())
+        affordable = self._affordable()
         if affordable < width:  # a power of two fills its SIMD lanes
             width = 1 << max(0, affordable.bit_length() - 1)
         return self._fitting(width)
 
-    def _reckoned_overhead(self) -> float:
-        """The seconds to set one chain up and to read it back."""
+    def _affordable(self) -> int:
+        """The chains that there is time to set up and to read back."""
         problem = self._plan.problem
-        entries = problem.pricing_width()
-        on_host = 1 + problem.space.size + (entries if problem.drift_limit else 0)
-        on_cpu = 0 if self._hardware.name == "cuda" else entries
-        return _HOST_ENTRY_SECONDS * on_host + _KERNEL_ENTRY_SECONDS * on_cpu
+        size, entries = 1 + problem.space.size, problem.pricing_width()
+        recounted = entries if problem.drift_limit else 0
+        if self._hardware.name == "cuda":
+            read = size * problem.space.dtype.itemsize
+            seconds = _READ_BYTE_SECONDS * read + _RECOUNTED_ENTRY_SECONDS * recounted
+            return int(_SHARE_FOR_OVERHEAD * self._limit / seconds)
+        seconds = _HOST_ENTRY_SECONDS * (size + recounted) + _KERNEL_ENTRY_SECONDS * entries
+        return int(_SHARE_FOR_FIRST_OVERHEAD * self._limit / seconds)
 
     def chains_for(self, seconds: float, rate: Rate) -> int:
         narrowest = self.narrowest()

@@ -89,7 +89,7 @@ def test_threads_share_nothing(native, monkeypatch, name):
 
 @pytest.mark.parametrize("chains", [1, 5])
 def test_a_kernel_for_few_chains_walks_the_same(native, monkeypatch, chains):
-    monkeypatch.setattr("gpuanneal.engine.plan._LONG_RUN", 1)
+    monkeypatch.setattr("gpuanneal.engine.plan.LONG_RUN", 1)
     problem, settings = PROBLEMS["Haystack"], {"chains": chains, "steps": 900, "seed": 1}
     result = ga.anneal(problem, backend=native, threads=1, **settings)
     assert_same_run(result, ga.anneal(problem, backend="numpy", **settings))

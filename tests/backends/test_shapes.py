@@ -8,18 +8,12 @@ from gpuanneal import moves, problems, schedules
 from gpuanneal.backends import KernelSpec, cuda, open_backend
 from gpuanneal.engine.pacer import Pacer
 from gpuanneal.toolchain import headers
-from tests.support import assert_same_run, mock_card, user_code
+from tests.support import assert_same_run, user_code
 from tests.support.cases import PROBLEMS, tardiness
 
 
 @pytest.fixture
-def card():
-    yield mock_card.install()
-    mock_card.remove()
-
-
-@pytest.fixture
-def agrees(card, monkeypatch):
+def agrees(emulated, monkeypatch):
     """Checks a run in one shape against `native`, and returns its last launch of steps."""
 
     def check(shape, problem, **settings):
@@ -33,7 +27,7 @@ def agrees(card, monkeypatch):
         )
         spec = KernelSpec(problem, result.settings["move"], result.settings["schedule"])
         assert open_backend("cuda").shape(spec, settings["chains"]).name == shape
-        return [launch for launch in card.launches if launch.name == "advance"][-1]
+        return [launch for launch in emulated.launches if launch.name == "advance"][-1]
 
     return check
 
@@ -107,10 +101,10 @@ LARGE = {
 
 
 @pytest.mark.parametrize("name", LARGE)
-def test_a_state_too_large_for_shared_memory_is_in_global(agrees, card, name):
+def test_a_state_too_large_for_shared_memory_is_in_global(agrees, emulated, name):
     (problem, settings), shape = LARGE[name], name.partition(",")[0]
     roomy = agrees(shape, problem, **settings).shared_bytes
-    card.shared_memory = roomy - 8000 if shape == "block" else 8192
+    emulated.shared_memory = roomy - 8000 if shape == "block" else 8192
     assert agrees(shape, problem, **settings).shared_bytes < roomy
 
 
@@ -157,7 +151,7 @@ REAL = np.random.default_rng(0).random((2, 20, 20)) * 9
     ],
     ids=lambda part: type(part).__name__,
 )
-def test_real_costs_round_alike_in_every_shape(card, monkeypatch, problem, move):
+def test_real_costs_round_alike_in_every_shape(emulated, monkeypatch, problem, move):
     def snapshot(shape):
         monkeypatch.setenv("GPUANNEAL_SHAPE", shape)
         schedule = schedules.Constant(3)
@@ -192,7 +186,7 @@ def test_work_that_is_longer_than_a_warp(agrees, problem, move, steps):
     ids=["warp", "block"],
 )
 def test_it_fails_without_a_barrier(
-    agrees, card, monkeypatch, header, barrier, shape, problem, settings
+    agrees, emulated, monkeypatch, header, barrier, shape, problem, settings
 ):
     read = headers._read
     without = read(header).replace(barrier, "")
@@ -200,7 +194,7 @@ def test_it_fails_without_a_barrier(
     monkeypatch.setattr(cuda, "_kernels", cuda._kernels.__wrapped__)
     with pytest.raises(RuntimeError):
         agrees(shape, problem, **settings)
-    assert "race" in card.faults.pop()
+    assert "race" in emulated.faults.pop()
 
 
 @pytest.mark.parametrize(
@@ -215,22 +209,22 @@ def test_it_fails_without_a_barrier(
         ("array-Bits", moves.BitFlip(), schedules.ModifiedLam(), 64, ("thread",)),
     ],
 )
-def test_the_rule_for_shapes(card, name, move, schedule, chains, shapes):
-    card.multiprocessors = 46
+def test_the_rule_for_shapes(emulated, name, move, schedule, chains, shapes):
+    emulated.multiprocessors = 46
     spec = KernelSpec(PROBLEMS[name], move, schedule)
     assert open_backend("cuda").shape_names(spec, chains) == shapes
 
 
-def test_a_population_follows_the_card_and_the_size_of_a_state(card):
+def test_a_population_follows_the_card_and_the_size_of_a_state(emulated):
     def width(size):
         spec = KernelSpec(ising(size, 3, [1]), moves.ColourSweep(), schedules.Constant(1))
         return open_backend("cuda").width(spec)
 
-    card.multiprocessors = 10
+    emulated.multiprocessors = 10
     assert width(20_000) == 10 * 32 < width(500)
 
 
-def test_an_unknown_shape_is_refused(card, monkeypatch):
+def test_an_unknown_shape_is_refused(emulated, monkeypatch):
     monkeypatch.setenv("GPUANNEAL_SHAPE", "grid")
     with pytest.raises(ValueError, match="GPUANNEAL_SHAPE must be one of thread, warp, block"):
         ga.anneal(PROBLEMS["OneMax"], backend="cuda")

@@ -152,12 +152,14 @@ def kernel_of(schedule):
     return schedule.kernel().type_name
 
 
-def schedules_for(name, move):
+def schedules_for(name, move, shape="thread"):
     """Each combination with a schedule's kernel is a compile, so by default they are shared out.
 
-    Every pair gets one kernel, and each of the three loops gets them all.
+    Every pair gets one kernel, and each loop gets all that it can run.
     """
     fitting = [schedule for schedule in SCHEDULES if suits(PROBLEMS[name], schedule)]
+    if shape == "block":
+        return [schedule for schedule in fitting if schedule.shares_temperature]
     each_loop = name in ("WeightedTardiness", "Ising", "array-Reals")
     textbook = type(move) is type(PROBLEMS[name].default_move())
     if EXHAUSTIVE or (each_loop and textbook):

@@ -17,7 +17,7 @@ def beyond_a_cover(items):
         others = dict(item.callspec.params)
         name, move = others.pop("name"), others.pop("move")
         if "emulated" in item.fixturenames or "emulated" in item.callspec.id:
-            kernels = map(kernel_of, schedules_for(name, move))
+            kernels = map(kernel_of, schedules_for(name, move, others["shape"]))
             by_shape[repr(others)][item] = {name, name_of(move), *kernels}
     return [item for parts in by_shape.values() for item in _left_over(parts)]
 
