@@ -47,20 +47,23 @@ struct BitSlicedSweep {
     GA_EACH_LANE(lane) {
       const u32 exactly[3] = {~over[0][lane], over[0][lane] & ~over[1][lane],
                               over[1][lane] & ~over[2][lane]};
-    GA_UNROLL for (int set = 0; set < 8; ++set) {
-unions[set][lane] =
-          (set & 1 ? exactly[0] : 0) | (set & 2 ? exactly[1] : 0) | (set & 4 ? exactly[2] : 0);
-}
+      GA_UNROLL
+      for (int set = 0; set < 8; ++set) {
+        unions[set][lane] =
+            (set & 1 ? exactly[0] : 0) | (set & 2 ? exactly[1] : 0) | (set & 4 ? exactly[2] : 0);
+      }
     }
     const auto plane = [&](int bit) {
       return unions[(none >> bit & 1) | (one >> bit & 1) << 1 | (two >> bit & 1) << 2];
     };
     const u32* certain = plane(PLANES);
     const u32* planes[PLANES];
-    GA_UNROLL for (int bit = 0; bit < PLANES; ++bit) planes[bit] = plane(bit);
+    GA_UNROLL
+    for (int bit = 0; bit < PLANES; ++bit) planes[bit] = plane(bit);
     GA_EACH_LANE(lane) {
       u32 below = 0;
-      GA_UNROLL for (int bit = 0; bit < PLANES; ++bit) {
+      GA_UNROLL
+      for (int bit = 0; bit < PLANES; ++bit) {
         const u32 limit = planes[bit][lane], zeros = group.stream(lane).next();
         below = (limit & zeros) | (below & (limit | zeros));
       }

@@ -78,7 +78,8 @@ struct Group {
 
   // For one lane, and without a branch.
   GA_FN void take_memory_if(bool wanted, const Group& other) {
-    GA_UNROLL for (int slot = 0; slot < Schedule::MEMORY; ++slot) {
+    GA_UNROLL
+    for (int slot = 0; slot < Schedule::MEMORY; ++slot) {
       memories[slot][0] = wanted ? other.memories[slot][0] : memories[slot][0];
     }
   }

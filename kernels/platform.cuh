@@ -31,9 +31,13 @@
 #endif
 
 // A loop over the lanes whose body is free of branches, so that it becomes SIMD code.
-#define GA_EACH_LANE(lane) GA_INDEPENDENT for (int lane = 0; lane < ga::LANES; ++lane)
+#define GA_EACH_LANE(lane) \
+  GA_INDEPENDENT           \
+  for (int lane = 0; lane < ga::LANES; ++lane)
 // The same for a body of a few instructions, where the vector loop itself should be unrolled.
-#define GA_EACH_UNROLLED_LANE(lane) GA_DISJOINT for (int lane = 0; lane < ga::LANES; ++lane)
+#define GA_EACH_UNROLLED_LANE(lane) \
+  GA_DISJOINT                       \
+  for (int lane = 0; lane < ga::LANES; ++lane)
 // A loop over the lanes that hold a chain, one after the other.
 #define GA_EACH_CHAIN(lane, count) \
   for (int lane = 0; lane < (ga::LANES == 1 ? 1 : count); ++lane, ga::stay_scalar())

@@ -29,11 +29,16 @@ struct Stream {
   GA_FN void words_at(u32 place, u32 (&words)[COUNT]) const {
     const u32 first = state[0] + place * 0x9E3779B9u;
     u32 lows[COUNT];
-    GA_UNROLL for (int k = 0; k < COUNT; ++k) words[k] = (first + k * 0x9E3779B9u) ^ state[1];
-    GA_UNROLL for (int k = 0; k < COUNT; ++k) lows[k] = words[k] * 0xD2511F53u;
-    GA_UNROLL for (int k = 0; k < COUNT; ++k) words[k] = high_product(words[k], 0xD2511F53u);
-    GA_UNROLL for (int k = 0; k < COUNT; ++k) words[k] ^= lows[k];
-    GA_UNROLL for (int k = 0; k < COUNT; ++k) words[k] = words[k] * 0x735A2D97u + state[2];
+    GA_UNROLL
+    for (int k = 0; k < COUNT; ++k) words[k] = (first + k * 0x9E3779B9u) ^ state[1];
+    GA_UNROLL
+    for (int k = 0; k < COUNT; ++k) lows[k] = words[k] * 0xD2511F53u;
+    GA_UNROLL
+    for (int k = 0; k < COUNT; ++k) words[k] = high_product(words[k], 0xD2511F53u);
+    GA_UNROLL
+    for (int k = 0; k < COUNT; ++k) words[k] ^= lows[k];
+    GA_UNROLL
+    for (int k = 0; k < COUNT; ++k) words[k] = words[k] * 0x735A2D97u + state[2];
   }
 
   GA_FN u32 word_at(u32 place) const {

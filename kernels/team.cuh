@@ -49,27 +49,31 @@ struct Warp {
   GA_FN static T from(int lane, T value) {
     u32 words[(sizeof(T) + 3) / 4] = {};
     memcpy(words, &value, sizeof(T));
-    GA_UNROLL for (u32& word : words) word = __shfl_sync(ALL, word, lane);
+    GA_UNROLL
+    for (u32& word : words) word = __shfl_sync(ALL, word, lane);
     memcpy(&value, words, sizeof(T));
     return value;
   }
 
   template <class T>
   GA_FN static T least(T value) {
-    GA_UNROLL for (int gap = SIZE / 2; gap; gap /= 2) value = lesser(value, from(rank() ^ gap, value));
+    GA_UNROLL
+    for (int gap = SIZE / 2; gap; gap /= 2) value = lesser(value, from(rank() ^ gap, value));
     return value;
   }
 
   // These two are for integers. Real numbers would round otherwise than in one thread's sum.
   template <class T>
   GA_FN static T sum(T value) {
-    GA_UNROLL for (int gap = SIZE / 2; gap; gap /= 2) value += from(rank() ^ gap, value);
+    GA_UNROLL
+    for (int gap = SIZE / 2; gap; gap /= 2) value += from(rank() ^ gap, value);
     return value;
   }
 
   template <class T>
   GA_FN static T inclusive_sum(T value) {
-    GA_UNROLL for (int gap = 1; gap < SIZE; gap *= 2) {
+    GA_UNROLL
+    for (int gap = 1; gap < SIZE; gap *= 2) {
       const T earlier = from(rank() - gap, value);
       value += rank() >= gap ? earlier : 0;
     }
@@ -89,19 +93,22 @@ struct Warp {
 
     GA_FN T operator[](int k) const {
       T mine = held[0];
-      GA_UNROLL for (int round = 1; round < ROUNDS; ++round) {
+      GA_UNROLL
+      for (int round = 1; round < ROUNDS; ++round) {
         if (k >= round * SIZE) mine = held[round];
       }
       return from(k, mine);
     }
     GA_FN void set(int k, T value) {
-      GA_UNROLL for (int round = 0; round < ROUNDS; ++round) {
+      GA_UNROLL
+      for (int round = 0; round < ROUNDS; ++round) {
         held[round] = k == round * SIZE + rank() ? value : T(held[round]);
       }
     }
     GA_FN bool holds(T value, int count) const {
       bool found = false;
-      GA_UNROLL for (int round = 0; round < ROUNDS; ++round) {
+      GA_UNROLL
+      for (int round = 0; round < ROUNDS; ++round) {
         found |= (held[round] == value) & (round * SIZE + rank() < count);
       }
       return vote(found);

@@ -22,9 +22,12 @@ struct WarpStream {
   // The tables are for runs of 8 and of 16.
   GA_FN WarpStream(const u32* tables, Stream start)
       : leaps(reinterpret_cast<const uint4*>(tables) + RUN / 16 * ROWS) {
-    GA_UNROLL for (int k = 0; k < 4; ++k) held[k] = start.state[k];
-    GA_NOT_UNROLLED for (int run = 0; run < Warp::rank(); ++run) {
-      GA_UNROLL for (int word = 0; word < RUN; ++word) Stream{{held}}.next();
+    GA_UNROLL
+    for (int k = 0; k < 4; ++k) held[k] = start.state[k];
+    GA_NOT_UNROLLED
+    for (int run = 0; run < Warp::rank(); ++run) {
+      GA_UNROLL
+      for (int word = 0; word < RUN; ++word) Stream{{held}}.next();
     }
   }
 
@@ -32,10 +35,13 @@ struct WarpStream {
   GA_FN void peek(u32 ahead, Stream stream) {
     const u32 word = used + ahead;
     if (Warp::vote(word / RUN >= first_run + Warp::SIZE)) refill();
-    GA_UNROLL for (int k = 0; k < 4; ++k) stream.state[k] = Warp::from(word / RUN, held[k]);
-    GA_UNROLL for (u32 skip = RUN / 2; skip; skip /= 2) {
+    GA_UNROLL
+    for (int k = 0; k < 4; ++k) stream.state[k] = Warp::from(word / RUN, held[k]);
+    GA_UNROLL
+    for (u32 skip = RUN / 2; skip; skip /= 2) {
       if (word & skip) {
-        GA_UNROLL for (u32 k = 0; k < skip; ++k) stream.next();
+        GA_UNROLL
+        for (u32 k = 0; k < skip; ++k) stream.next();
       }
     }
   }
@@ -47,15 +53,19 @@ struct WarpStream {
     own_run += Warp::SIZE;
     u32 sum[4] = {};
     // Unrolled, it would hold all its terms in registers.
-    GA_NOT_UNROLLED for (const uint4* rows = leaps; rows < leaps + ROWS; rows += 8 * 16) {
+    GA_NOT_UNROLLED
+    for (const uint4* rows = leaps; rows < leaps + ROWS; rows += 8 * 16) {
       uint4 terms[8];
-      GA_UNROLL for (int n = 0; n < 8; ++n) terms[n] = (rows + n * 16)[held[0] >> 4 * n & 15];
-      GA_UNROLL for (const uint4& term : terms) {
+      GA_UNROLL
+      for (int n = 0; n < 8; ++n) terms[n] = (rows + n * 16)[held[0] >> 4 * n & 15];
+      GA_UNROLL
+      for (const uint4& term : terms) {
         sum[0] ^= term.x, sum[1] ^= term.y, sum[2] ^= term.z, sum[3] ^= term.w;
       }
       held[0] = held[1], held[1] = held[2], held[2] = held[3];
     }
-    GA_UNROLL for (int k = 0; k < 4; ++k) held[k] = sum[k];
+    GA_UNROLL
+    for (int k = 0; k < 4; ++k) held[k] = sum[k];
   }
 };
 

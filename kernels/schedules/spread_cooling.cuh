@@ -23,7 +23,8 @@ struct SpreadCooling : Windowed {
     if (HUANG) {
       const f64 small = lesser(x, 1.0);
       growth = 1;
-    GA_UNROLL for (int term = 9; term > 0; --term) growth = 1 + growth * small / term;
+      GA_UNROLL
+      for (int term = 9; term > 0; --term) growth = 1 + growth * small / term;
       growth = lesser(growth, 2.0);
     }
     memory[TEMPERATURE] = greater(memory[TEMPERATURE] / growth, 1e-30);

@@ -31,10 +31,10 @@ struct Bits {
   }
 
   GA_FN void spread(Row<i8> state, int begin, int count, u32 word) const {
-    GA_INDEPENDENT for (int bit = 0; bit < count; ++bit) {
-state[begin + bit] =
-        i8(off + (word >> bit & 1) * (1 - off));
-}
+    GA_INDEPENDENT
+    for (int bit = 0; bit < count; ++bit) {
+      state[begin + bit] = i8(off + (word >> bit & 1) * (1 - off));
+    }
   }
 };
 

@@ -67,7 +67,8 @@ struct Qap : ProblemBase {
       if (tally.credit == full_credit) fill_table(chain);
     }
     Sum sum = 0;
-    GA_DISJOINT GA_SHARE(Team, k, 0, WIDTH) {
+    GA_DISJOINT
+    GA_SHARE(Team, k, 0, WIDTH) {
       const Entry flow = flows[a * WIDTH + k] - flows[b * WIDTH + k];
       const Entry distance = chain.cache[b * WIDTH + k] - chain.cache[a * WIDTH + k];
       sum += Sum(flow) * Sum(distance);
@@ -85,7 +86,8 @@ struct Qap : ProblemBase {
       tally.credit = greater(tally.credit - break_even, 0);
       if (tally.tabulated) return tally.credit ? update_table(chain, a, b) : fill_rows(chain);
     }
-    GA_DISJOINT GA_SHARE(Team, k, 0, WIDTH) swap_entries(chain.cache, a * WIDTH + k, b * WIDTH + k);
+    GA_DISJOINT
+    GA_SHARE(Team, k, 0, WIDTH) swap_entries(chain.cache, a * WIDTH + k, b * WIDTH + k);
     Team::sync();
     for (int row = Team::rank(); row < size * SIDES; row += Team::SIZE, stay_scalar())
       swap_entries(chain.cache, row * PADDED + a, row * PADDED + b);
@@ -137,11 +139,13 @@ struct Qap : ProblemBase {
       const Entry *to = distances + chain.state[on] * WIDTH + side,
                   *from = distances + chain.state[off] * WIDTH + side;
       alignas(64) Cell change[PADDED];
-      GA_DISJOINT for (int k = 0; k < PADDED; ++k) change[k] = Cell(to[k]) - from[k];
+      GA_DISJOINT
+      for (int k = 0; k < PADDED; ++k) change[k] = Cell(to[k]) - from[k];
       for (int i = 0; i < size; ++i) {
         const Cell flow = Cell(flows[on * WIDTH + side + i]) - flows[off * WIDTH + side + i];
         Cell* row = table_of(chain) + i * PADDED;
-        GA_DISJOINT for (int k = 0; k < PADDED; ++k) row[k] += flow * change[k];
+        GA_DISJOINT
+        for (int k = 0; k < PADDED; ++k) row[k] += flow * change[k];
       }
     }
   }
@@ -153,9 +157,11 @@ struct Qap : ProblemBase {
       for (int other = 0; other < size * SIDES; ++other) {
         const Cell flow = flows[other * PADDED + i];
         const Entry* to = distances + (chain.state[other / SIDES] * SIDES + other % SIDES) * PADDED;
-        GA_DISJOINT for (int k = 0; k < PADDED; ++k) row[k] += flow * to[k];
+        GA_DISJOINT
+        for (int k = 0; k < PADDED; ++k) row[k] += flow * to[k];
       }
-      GA_DISJOINT for (int k = 0; k < PADDED; ++k) table_of(chain)[i * PADDED + k] = row[k];
+      GA_DISJOINT
+      for (int k = 0; k < PADDED; ++k) table_of(chain)[i * PADDED + k] = row[k];
     }
     tally_of(chain).tabulated = 1;
   }

@@ -118,9 +118,11 @@ struct DenseQuadratic : QuadraticChain<DenseQuadratic<Field, Cost, OFF>, Field, 
     const int count = padded_size & ~63;
     const Field* row = couplings + i64(index) * count;
     if (on) {
-    GA_INDEPENDENT GA_SHARE(Team, k, 0, count) fields[k] += row[k];
+      GA_INDEPENDENT
+      GA_SHARE(Team, k, 0, count) fields[k] += row[k];
     } else {
-      GA_INDEPENDENT GA_SHARE(Team, k, 0, count) fields[k] -= row[k];
+      GA_INDEPENDENT
+      GA_SHARE(Team, k, 0, count) fields[k] -= row[k];
     }
   }
 };

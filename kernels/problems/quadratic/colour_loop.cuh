@@ -13,7 +13,8 @@ namespace ga {
 // Lane r's bit c becomes lane c's bit r.
 GA_FN u32 transposed(u32 word) {
   u32 low = 0xFFFFu;
-  GA_UNROLL for (int gap = 16; gap; gap /= 2, low ^= low << gap) {
+  GA_UNROLL
+  for (int gap = 16; gap; gap /= 2, low ^= low << gap) {
     const bool is_upper = Warp::rank() & gap;
     const u32 other = Warp::from(Warp::rank() ^ gap, word), kept = is_upper ? ~low : low;
     word = (word & kept) | (__funnelshift_l(other, other, is_upper ? 32 - gap : gap) & ~kept);
@@ -58,24 +59,31 @@ struct BundleSweeps {
     scratch_of(warp)[Warp::rank()] = group.acceptances[0];
     __syncthreads();
     if (!keeps_costs() || Warp::rank() >= bundle.count) return;
-    for (int other = 0; other < warp; ++other) group.acceptances[0] += scratch_of(other)[Warp::rank()];
+    for (int other = 0; other < warp; ++other)
+      group.acceptances[0] += scratch_of(other)[Warp::rank()];
     group.store(job, chain, 1);
   }
 
  private:
   GA_FN bool keeps_costs() const { return warp == warps - 1; }
-  GA_FN u32* scratch_of(int owner) const { return bundle.scratch + owner * Warp::SIZE * Problem::ROW_WORDS; }
+  GA_FN u32* scratch_of(int owner) const {
+    return bundle.scratch + owner * Warp::SIZE * Problem::ROW_WORDS;
+  }
 
   // Word by word, because only the words are aligned. Lanes are in different banks.
   GA_FN static constexpr int progress_words() { return sizeof(Progress) / sizeof(u32); }
   GA_FN void publish(Progress progress) const {
     u32 words[progress_words()];
     memcpy(words, &progress, sizeof progress);
-    GA_UNROLL for (int k = 0; k < progress_words(); ++k) scratch_of(warp)[k * Warp::SIZE + Warp::rank()] = words[k];
+    GA_UNROLL
+    for (int k = 0; k < progress_words(); ++k)
+      scratch_of(warp)[k * Warp::SIZE + Warp::rank()] = words[k];
   }
   GA_FN Progress progress_of(int owner) const {
     u32 words[progress_words()];
-    GA_UNROLL for (int k = 0; k < progress_words(); ++k) words[k] = scratch_of(owner)[k * Warp::SIZE + Warp::rank()];
+    GA_UNROLL
+    for (int k = 0; k < progress_words(); ++k)
+      words[k] = scratch_of(owner)[k * Warp::SIZE + Warp::rank()];
     Progress progress;
     memcpy(&progress, words, sizeof progress);
     return progress;
@@ -84,7 +92,8 @@ struct BundleSweeps {
   GA_FN void pack() const {
     for (int variable = threadIdx.x; variable < job.chains.size; variable += blockDim.x) {
       u32 word = 0;
-      for (int k = 0; k < bundle.count; ++k) word |= u32(job.chains[bundle.first + k].state[variable] == 1) << k;
+      for (int k = 0; k < bundle.count; ++k)
+        word |= u32(job.chains[bundle.first + k].state[variable] == 1) << k;
       bundle.states[job.problem.places[variable]] = word;
     }
     __syncthreads();
@@ -109,7 +118,8 @@ struct BundleSweeps {
     const i32* share = job.problem.shares + warp;
     for (int colour = 0; colour < job.problem.colours; ++colour, share += warps) {
       Progress progress{0, 0, u32(share[0]) * MOMENTS};
-      for (int number = share[0]; number < share[1]; ++number) update(number, begin, end, table, progress);
+      for (int number = share[0]; number < share[1]; ++number)
+        update(number, begin, end, table, progress);
       publish(progress);
       __syncthreads();
       if (keeps_costs()) tally(best_at);
@@ -129,9 +139,11 @@ struct BundleSweeps {
     const f32 entry = table[clamp(place, begin, end - 1)];
     const u32 own = bundle.states[place < slice.end() ? place : slice.first];
     u32* rows = scratch_of(warp);
-    job.problem.find_rises(number, slice, own, bundle.states, rows + Warp::rank() * Problem::ROW_WORDS);
+    job.problem.find_rises(number, slice, own, bundle.states,
+                           rows + Warp::rank() * Problem::ROW_WORDS);
     Warp::sync();
-    const auto verdicts = ColourTests<Job>{job, group, rows}.run(slice, begin - slice.first, end - slice.first, entry);
+    const auto verdicts = ColourTests<Job>{job, group, rows}.run(slice, begin - slice.first,
+                                                                 end - slice.first, entry);
     Warp::sync();
     const u32 flips = transposed(verdicts.flips);
     if (place < slice.end()) {

@@ -50,13 +50,15 @@ struct ColourTests {
 
   GA_FN Verdicts<Cost> run_exactly(Slice slice, int begin, int end, f32 entry) const {
     Verdicts<Cost> verdicts{};
-    GA_NOT_UNROLLED for (int k = begin; k < end; ++k) {
+    GA_NOT_UNROLLED
+    for (int k = begin; k < end; ++k) {
       u32 sum = rise(k);
       if (slice.is_hub())
         for (int row = 1; row < Warp::SIZE; ++row) sum += rise(row);
       const Cost change = Cost(i32(sum)) * Problem::STEP;
       const f32 noise = Schedule::noise(group.stream(0).word_at(slice.first + k));
-      const f32 threshold = job.schedule.threshold(group.memory(0), Warp::from(k, entry), noise, 0, 0);
+      const f32 threshold =
+          job.schedule.threshold(group.memory(0), Warp::from(k, entry), noise, 0, 0);
       if (change > ceiling_over<Schedule::SIGNED>(Cost(0), threshold)) continue;
       verdicts.flips |= 1u << k;
       verdicts.change += change;
@@ -69,7 +71,8 @@ struct ColourTests {
 
   // Compares each word with the hardware's exp(-rise / T), which spares the logarithm. Fails if a
   // test was so close that the exact one might differ: `exponential` is good to 1.3e-5.
-  GA_FN bool run_quickly(Slice slice, int begin, int end, f32 temperature, Verdicts<Cost>& verdicts) const {
+  GA_FN bool run_quickly(Slice slice, int begin, int end, f32 temperature,
+                         Verdicts<Cost>& verdicts) const {
     constexpr f32 LOG2_E = 1.44269504f, TOO_CLOSE = 2e-5f * 0x1p32f;
     // One number holds the change, times this, less the count of flips. Its least is then the
     // last of the lowest.
@@ -86,28 +89,38 @@ struct ColourTests {
       tally = __fmaf_rn(passes, __fmaf_rn(change, SCALE, -1), tally);
       least = fminf(least, tally);
     };
-    GA_UNROLL for (int first = 0; first < Warp::SIZE; first += 8) {
+    GA_UNROLL
+    for (int first = 0; first < Warp::SIZE; first += 8) {
       f32& half = halves[first / 16];
       if (begin <= first && first + 8 <= end) {
         // Stage by stage, so that one test's latency hides another's.
         i32 rises[8];
         u32 words[8];
         f32 margins[8];
-        GA_UNROLL for (int k = 0; k < 8; ++k) rises[k] = rise(first + k);
+        GA_UNROLL
+        for (int k = 0; k < 8; ++k) rises[k] = rise(first + k);
         stream.words_at(slice.first + first, words);
-        GA_UNROLL for (int k = 0; k < 8; ++k) margins[k] = __fmaf_rn(f32(rises[k]), slope, 32);
-        GA_UNROLL for (int k = 0; k < 8; ++k) margins[k] = rough_exp2(margins[k]);
-        GA_UNROLL for (int k = 0; k < 8; ++k) margins[k] -= f32(words[k]);
-        GA_UNROLL for (int k = 0; k < 8; ++k) count(f32(rises[k]), margins[k], 1 << (first + k) % 16, half);
+        GA_UNROLL
+        for (int k = 0; k < 8; ++k) margins[k] = __fmaf_rn(f32(rises[k]), slope, 32);
+        GA_UNROLL
+        for (int k = 0; k < 8; ++k) margins[k] = rough_exp2(margins[k]);
+        GA_UNROLL
+        for (int k = 0; k < 8; ++k) margins[k] -= f32(words[k]);
+        GA_UNROLL
+        for (int k = 0; k < 8; ++k) count(f32(rises[k]), margins[k], 1 << (first + k) % 16, half);
       } else {
-        GA_NOT_UNROLLED for (int k = greater(begin, first); k < lesser(end, first + 8); ++k) {
+        GA_NOT_UNROLLED
+        for (int k = greater(begin, first); k < lesser(end, first + 8); ++k) {
           const f32 change = f32(rise(k)), chance = rough_exp2(__fmaf_rn(change, slope, 32));
           count(change, chance - f32(stream.word_at(slice.first + k)), 1 << k % 16, half);
         }
       }
     }
-    const auto change_in = [](f32 sum) { return Cost((i32(sum) + SCALE - 1) >> SHIFT) * Problem::STEP; };
-    verdicts = {u32(halves[0]) | u32(halves[1]) << 16, change_in(tally), change_in(least), -i32(least) & (SCALE - 1)};
+    const auto change_in = [](f32 sum) {
+      return Cost((i32(sum) + SCALE - 1) >> SHIFT) * Problem::STEP;
+    };
+    verdicts = {u32(halves[0]) | u32(halves[1]) << 16, change_in(tally), change_in(least),
+                -i32(least) & (SCALE - 1)};
     return !Warp::vote(closest < TOO_CLOSE);
   }
 

@@ -29,13 +29,16 @@ struct PackedRises {
   u32 words[WORDS];
 
   GA_FN void fill(i32 base) {
-    GA_UNROLL for (u32& word : words) word = base * ONES + SIGNS;
+    GA_UNROLL
+    for (u32& word : words) word = base * ONES + SIGNS;
   }
   GA_FN void add(u32 plane, i32 weight) {
-    GA_UNROLL for (int k = 0; k < WORDS; ++k) words[k] += (plane >> k & ONES) * weight;
+    GA_UNROLL
+    for (int k = 0; k < WORDS; ++k) words[k] += (plane >> k & ONES) * weight;
   }
   GA_FN void store(u32* row) const {
-    GA_UNROLL for (int k = 0; k < WORDS; ++k) row[k] = words[k] ^ SIGNS;
+    GA_UNROLL
+    for (int k = 0; k < WORDS; ++k) row[k] = words[k] ^ SIGNS;
   }
 };
 
@@ -68,14 +71,18 @@ struct ColouredQuadratic : Plain {
     PackedRises<Entry> rises;
     if constexpr (PLANES) {
       u32 counts[PLANES] = {};
-      count_edges(reinterpret_cast<const uint4*>(edges + first) + Warp::rank(), slice.rows, own, states, counts);
+      count_edges(reinterpret_cast<const uint4*>(edges + first) + Warp::rank(), slice.rows, own,
+                  states, counts);
       rises.fill(base);
-      GA_UNROLL for (int plane = 0; plane < PLANES; ++plane) {
+      GA_UNROLL
+      for (int plane = 0; plane < PLANES; ++plane) {
         if (slice.rows >> plane) rises.add(counts[plane], unit * (1 << plane));
       }
     } else {
       rises.fill(base);
-      GA_UNROLLED_TWICE for (i64 edge = first + Warp::rank(); edge < first + slice.rows * Warp::SIZE; edge += Warp::SIZE)
+      GA_UNROLLED_TWICE
+      for (i64 edge = first + Warp::rank(); edge < first + slice.rows * Warp::SIZE;
+           edge += Warp::SIZE)
         rises.add(own ^ word_at(states, edges[edge]), weights[edge]);
     }
     if (has_own_weights) rises.add(own, own_weights[cell]);
@@ -88,24 +95,30 @@ struct ColouredQuadratic : Plain {
   }
 
   // A carry-save adder takes four edges at a time, so that their loads overlap.
-  GA_FN static void count_edges(const uint4* edge, int rows, u32 own, const u32* states, u32* counts) {
+  GA_FN static void count_edges(const uint4* edge, int rows, u32 own, const u32* states,
+                                u32* counts) {
     const auto add = [](u32& sum, u32 a, u32 b) {
       const u32 odd = sum ^ a, carry = (sum & a) | (odd & b);
       sum = odd ^ b;
       return carry;
     };
     uint4 next = *edge;
-    GA_UNROLLED_TWICE for (; rows > 0; rows -= 4) {
+    GA_UNROLLED_TWICE
+    for (; rows > 0; rows -= 4) {
       const u32 entries[4] = {next.x, next.y, next.z, next.w};
       next = *(edge += Warp::SIZE);  // the table ends in spare rows
       u32 planes[4];
-      GA_UNROLL for (int k = 0; k < 4; ++k) {
+      GA_UNROLL
+      for (int k = 0; k < 4; ++k) {
         planes[k] = word_at(states, HAS_BOTH_SIGNS ? entries[k] & 0x7FFFFFFFu : entries[k]);
       }
-      GA_UNROLL for (int k = 0; k < 4; ++k) planes[k] ^= HAS_BOTH_SIGNS ? own ^ u32(i32(entries[k]) >> 31) : own;
+      GA_UNROLL
+      for (int k = 0; k < 4; ++k)
+        planes[k] ^= HAS_BOTH_SIGNS ? own ^ u32(i32(entries[k]) >> 31) : own;
       const u32 one = add(counts[0], planes[0], planes[1]);
       u32 carry = add(counts[1], one, add(counts[0], planes[2], planes[3]));
-      GA_UNROLL for (int plane = 2; plane < PLANES; ++plane) carry = add(counts[plane], carry, 0);
+      GA_UNROLL
+      for (int plane = 2; plane < PLANES; ++plane) carry = add(counts[plane], carry, 0);
     }
   }
 };

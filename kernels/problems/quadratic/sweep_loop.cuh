@@ -64,10 +64,10 @@ struct SweepLoop {
   GA_FN static void draw_ahead(Group<Job>& group, f32 (*noises)[LANES], int steps_left) {
     if (steps_left >= AHEAD) {
       GA_EACH_LANE(lane) {
-    GA_UNROLL for (int slot = 0; slot < AHEAD; ++slot) {
-noises[slot][lane] =
-            group.draw_noise(lane);
-}
+        GA_UNROLL
+        for (int slot = 0; slot < AHEAD; ++slot) {
+          noises[slot][lane] = group.draw_noise(lane);
+        }
       }
     } else {
       for (int slot = 0; slot < steps_left; ++slot)

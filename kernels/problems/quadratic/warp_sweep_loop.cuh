@@ -96,27 +96,33 @@ struct WarpSweeps {
     around.neighbours = problem.neighbours + start;
     around.couplings = problem.couplings + start;
     // Several at a time, so that their loads overlap. The neighbours are in ascending order.
-    GA_NOT_UNROLLED for (int edges = 0; edges < degree; edges += AT_ONCE) {
+    GA_NOT_UNROLLED
+    for (int edges = 0; edges < degree; edges += AT_ONCE) {
       int others[AT_ONCE], values[AT_ONCE];
       Sum couplings[AT_ONCE];
-      GA_UNROLL for (int k = 0; k < AT_ONCE; ++k) {
+      GA_UNROLL
+      for (int k = 0; k < AT_ONCE; ++k) {
         const bool exists = edges + k < degree;
         others[k] = exists ? (around.neighbours + edges)[k] : variable;
         couplings[k] = exists ? (around.couplings + edges)[k] : 0;
       }
-      GA_UNROLL for (int k = 0; k < AT_ONCE; ++k) values[k] = chain.state[others[k]];
-      GA_UNROLL for (int k = 0; k < AT_ONCE; ++k) {
+      GA_UNROLL
+      for (int k = 0; k < AT_ONCE; ++k) values[k] = chain.state[others[k]];
+      GA_UNROLL
+      for (int k = 0; k < AT_ONCE; ++k) {
         around.field += values[k] == 1 ? couplings[k] : 0;
         around.begin += others[k] < first;
         around.end += others[k] < variable;
       }
     }
-    GA_UNROLL for (int k = 0; k < NEAR; ++k) {
+    GA_UNROLL
+    for (int k = 0; k < NEAR; ++k) {
       const bool exists = around.begin + k < around.end;
       around.lanes[k] = exists ? around.neighbours[around.begin + k] : first;
       around.changes[k] = exists ? around.couplings[around.begin + k] : 0;
     }
-    GA_UNROLL for (int k = 0; k < NEAR; ++k) {
+    GA_UNROLL
+    for (int k = 0; k < NEAR; ++k) {
       around.lanes[k] = 1u << (around.lanes[k] - first);
       around.changes[k] = on & around.lanes[k] ? -around.changes[k] : around.changes[k];
     }
@@ -126,8 +132,10 @@ struct WarpSweeps {
 
   GA_FN Field field_after(const Surroundings& around, u32 flips, u32 on) const {
     Sum field = around.field;
-    GA_UNROLL for (int k = 0; k < NEAR; ++k) field += flips & around.lanes[k] ? around.changes[k] : 0;
-    GA_NOT_UNROLLED for (int edge = around.begin; edge < around.end; ++edge) {
+    GA_UNROLL
+    for (int k = 0; k < NEAR; ++k) field += flips & around.lanes[k] ? around.changes[k] : 0;
+    GA_NOT_UNROLLED
+    for (int edge = around.begin; edge < around.end; ++edge) {
       const u32 lane = 1u << (around.neighbours[edge] - first);
       const Sum coupling = around.couplings[edge];
       field += !(flips & lane) ? 0 : on & lane ? -coupling : coupling;
@@ -151,10 +159,14 @@ struct WarpSweeps {
     // A schedule in double precision is too long to unroll.
     if (count == Warp::SIZE && sizeof(typename Job::Schedule::Real) == 4) {
       f32 entries[Warp::SIZE];
-      GA_UNROLL for (int k = 0; k < Warp::SIZE; ++k) entries[k] = Job::Schedule::MEMORY ? Warp::from(k, own_entry) : 0;
-      GA_UNROLL for (int k = 0; k < Warp::SIZE; ++k) replay(k, entries[k]);
+      GA_UNROLL
+      for (int k = 0; k < Warp::SIZE; ++k)
+        entries[k] = Job::Schedule::MEMORY ? Warp::from(k, own_entry) : 0;
+      GA_UNROLL
+      for (int k = 0; k < Warp::SIZE; ++k) replay(k, entries[k]);
     } else {
-      GA_NOT_UNROLLED for (int k = 0; k < count; ++k) replay(k, table[k]);
+      GA_NOT_UNROLLED
+      for (int k = 0; k < count; ++k) replay(k, table[k]);
     }
     return now;
   }

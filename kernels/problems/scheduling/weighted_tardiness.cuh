@@ -56,10 +56,12 @@ struct WeightedTardiness : ProblemBase {
     using Sum = decltype(+Time());
     const auto cache = chain.cache;
     Sum finish = cache[FINISH + begin], tardy_weight = cache[TARDY_WEIGHT + begin];
-    GA_NOT_UNROLLED for (int first = begin;;) {
+    GA_NOT_UNROLLED
+    for (int first = begin;;) {
       const int own = first + 2 * Team::rank();
       const int previous = own ? chain.state[lesser(own, size) - 1] : size;
-      const int jobs[2] = {chain.state[lesser(own, size - 1)], chain.state[lesser(own + 1, size - 1)]};
+      const int jobs[2] = {chain.state[lesser(own, size - 1)],
+                           chain.state[lesser(own + 1, size - 1)]};
       const Sum lasts[2] = {duration(previous, jobs[0]), duration(jobs[0], jobs[1])};
       const Sum due[2] = {due_dates[jobs[0]], due_dates[jobs[1]]};
       const Sum weight[2] = {weights[jobs[0]], weights[jobs[1]]};
@@ -67,7 +69,8 @@ struct WeightedTardiness : ProblemBase {
       const Sum finishes[2] = {finish - lasts[1], finish};
       const Sum tardy[2] = {finishes[0] > due[0] ? weight[0] : 0, finish > due[1] ? weight[1] : 0};
       tardy_weight += Team::inclusive_sum(tardy[0] + tardy[1]);
-      GA_UNROLL for (int k = 0; k < 2; ++k) {
+      GA_UNROLL
+      for (int k = 0; k < 2; ++k) {
         if (own + k >= size) break;
         cache[LATENESS + own + k] = Time(finishes[k] - due[k]);
         cache[WEIGHT + own + k] = Time(weight[k]);
@@ -93,12 +96,13 @@ struct WeightedTardiness : ProblemBase {
   GA_FN Cost shifted_cost(const Chain& chain, const Stretches<COUNT>& moved) const {
     using Team = Summers<Chain>;
     Cost cost = 0;
-    GA_INDEPENDENT for (Index k = Team::rank(); k < PADDED; k += Team::SIZE) {
+    GA_INDEPENDENT
+    for (Index k = Team::rank(); k < PADDED; k += Team::SIZE) {
       Time shift = 0;
-      GA_UNROLL for (int s = 0; s < COUNT; ++s) {
-shift =
-          k >= Index(moved.starts[s]) ? moved.shifts[s] : shift;
-}
+      GA_UNROLL
+      for (int s = 0; s < COUNT; ++s) {
+        shift = k >= Index(moved.starts[s]) ? moved.shifts[s] : shift;
+      }
       const Time tardiness = greater<Time>(chain.cache[LATENESS + k] + shift, 0);
       cost += Cost(chain.cache[WEIGHT + k]) * Cost(tardiness);
     }
@@ -118,16 +122,19 @@ shift =
   };
 
   template <class Cache, int COUNT>
-  GA_FN Links<COUNT> links_of(Cache cache, const int (&cuts)[COUNT], const int (&positions)[COUNT]) const {
+  GA_FN Links<COUNT> links_of(Cache cache, const int (&cuts)[COUNT],
+                              const int (&positions)[COUNT]) const {
     Links<COUNT> links;
     Time from[COUNT], to[COUNT];
-    GA_UNROLL for (int k = 0; k < COUNT; ++k) {
+    GA_UNROLL
+    for (int k = 0; k < COUNT; ++k) {
       from[k] = cache[LAST_JOB + cuts[k]];
       to[k] = cache[LAST_JOB + positions[k] + 1];
       links.cut_finishes[k] = cache[FINISH + cuts[k]];
       links.old_finishes[k] = cache[FINISH + positions[k] + 1];
     }
-    GA_UNROLL for (int k = 0; k < COUNT; ++k) links.durations[k] = duration(i64(from[k]), i64(to[k]));
+    GA_UNROLL
+    for (int k = 0; k < COUNT; ++k) links.durations[k] = duration(i64(from[k]), i64(to[k]));
     return links;
   }
 
@@ -151,7 +158,8 @@ shift =
 
   template <class Chain, int COUNT>
   GA_FN Cost tangent(const Chain& chain, const Stretches<COUNT>& moved, Cost cost) const {
-    GA_UNROLL for (int s = 0; s < COUNT; ++s) {
+    GA_UNROLL
+    for (int s = 0; s < COUNT; ++s) {
       const i64 end = s + 1 < COUNT ? moved.starts[(s + 1) % COUNT] : size;
       cost += Cost(moved.shifts[s]) *
               (chain.cache[TARDY_WEIGHT + end] - chain.cache[TARDY_WEIGHT + moved.starts[s]]);
@@ -168,11 +176,15 @@ shift =
       // The tangent is worst for the jobs that move far, which are those of the short stretches.
       if constexpr (IS_SAME<Edit, Rotation>) {
         const bool is_first = edit.middle - edit.begin < edit.end - edit.middle;
-        const int begin = is_first ? edit.begin : edit.middle, end = is_first ? edit.middle : edit.end;
+        const int begin = is_first ? edit.begin : edit.middle,
+                  end = is_first ? edit.middle : edit.end;
         const Time shift = is_first ? moved.shifts[0] : moved.shifts[1];
-        GA_NOT_UNROLLED for (int k = begin; k < lesser(end, begin + MOST_EXACT); ++k) cost += above_tangent(chain, k, shift);
+        GA_NOT_UNROLLED
+        for (int k = begin; k < lesser(end, begin + MOST_EXACT); ++k)
+          cost += above_tangent(chain, k, shift);
       } else {
-        cost += above_tangent(chain, moved.starts[0], moved.shifts[0]) + above_tangent(chain, moved.starts[2], moved.shifts[2]);
+        cost += above_tangent(chain, moved.starts[0], moved.shifts[0]) +
+                above_tangent(chain, moved.starts[2], moved.shifts[2]);
       }
     }
     return cost;

@@ -23,7 +23,8 @@ GA_FN f64 angle_between(f64 apart, f64 together) {
   f64 tangent = square_root(apart) / (2 + square_root(together));
   for (int halving = 0; halving < 2; ++halving) tangent /= 1 + square_root(1 + tangent * tangent);
   f64 series = 0;
-  GA_UNROLL for (int odd = 21; odd > 0; odd -= 2) series = 1.0 / odd - tangent * tangent * series;
+  GA_UNROLL
+  for (int odd = 21; odd > 0; odd -= 2) series = 1.0 / odd - tangent * tangent * series;
   return 16 * tangent * series;
 }
 
@@ -36,7 +37,8 @@ struct PointDistances {
 
   GA_FN Cost operator()(int from, int to) const {
     f64 length = 0, together = 0;
-    GA_UNROLL for (int axis = 0; axis < AXES; ++axis) {
+    GA_UNROLL
+    for (int axis = 0; axis < AXES; ++axis) {
       const f64 a = points[i64(from) * AXES + axis], b = points[i64(to) * AXES + axis];
       const f64 part =
           NORM == MANHATTAN || NORM == CHEBYSHEV ? magnitude(a - b) : (a - b) * (a - b);

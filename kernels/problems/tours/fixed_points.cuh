@@ -17,7 +17,8 @@ struct Separation {
   f32 squares = 0;
 
   GA_FN Separation(const Signed* units, i64 from, i64 to) {
-    GA_UNROLL for (int axis = 0; axis < AXES; ++axis) {
+    GA_UNROLL
+    for (int axis = 0; axis < AXES; ++axis) {
       const Signed apart = units[from * AXES + axis] - units[to * AXES + axis];
       const Unsigned part = HAS_ROOT<NORM> ? Unsigned(apart) * Unsigned(apart) : magnitude(apart);
       sum = NORM == CHEBYSHEV ? greater(sum, part) : sum + part;
@@ -88,9 +89,10 @@ struct FixedPoints : PointDistances<Cost, AXES, NORM, ROUNDING> {
 
   GA_SELDOM i64 near_tie(i64 from, i64 to) const {
     SoftDouble length(0.0);
-    GA_NOT_UNROLLED for (int axis = 0; axis < AXES; ++axis) {
-      const SoftDouble apart = SoftDouble(this->points[from * AXES + axis]) -
-                               SoftDouble(this->points[to * AXES + axis]);
+    GA_NOT_UNROLLED
+    for (int axis = 0; axis < AXES; ++axis) {
+      const SoftDouble apart =
+          SoftDouble(this->points[from * AXES + axis]) - SoftDouble(this->points[to * AXES + axis]);
       const SoftDouble part = HAS_ROOT<NORM> ? apart * apart : magnitude(apart);
       length = NORM == CHEBYSHEV ? greater(length, part) : length + part;
     }

@@ -49,7 +49,8 @@ struct Ring {
 
   GA_FN void reverse_together(Arc arc) const {
     Team::sync();
-    GA_NOT_UNROLLED GA_SHARE(Team, k, 0, arc.length >> 1) {
+    GA_NOT_UNROLLED
+    GA_SHARE(Team, k, 0, arc.length >> 1) {
       const int low = wrap(arc.begin + k), high = wrap(arc.begin + arc.length - 1 - k);
       const Value a = order[low], b = order[high];
       order[low] = b;

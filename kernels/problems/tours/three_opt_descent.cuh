@@ -95,7 +95,8 @@ struct ThreeOptDescent {
       if (g1 <= 0) break;
       const int t3 = roads.neighbour(t2, i), span = ring.steps(t2, t3, way);
       if (t3 == t1 || (Roads::SYMMETRIC && t3 == after_t2)) continue;
-    GA_UNROLL for (int side = Roads::SYMMETRIC ? -1 : 1; side <= 1; side += 2) {
+      GA_UNROLL
+      for (int side = Roads::SYMMETRIC ? -1 : 1; side <= 1; side += 2) {
         const int t4 = ring.next(t3, side * way);
         const Cost opened = g1 + distance(t4, t3);
         if (side < 0 && opened - distance(t4, t1) > least_gain) return {TWO_OPT, t3, t4, 0, 0};

@@ -26,7 +26,8 @@ struct Roads {
   GA_FN int stranger(const Ring<Value, Team>& ring, int place, int rank) const {
     const int city = ring.order[place], before = ring.at(place - 1), after = ring.at(place + 1);
     int chosen = neighbour(city, rank + 2);
-    GA_UNROLL for (int skip = 1; skip >= 0; --skip) {
+    GA_UNROLL
+    for (int skip = 1; skip >= 0; --skip) {
       const int other = neighbour(city, rank + skip);
       const int joined = -int((other == before) | (other == after));
       chosen = other + (joined & (chosen - other));
@@ -36,7 +37,8 @@ struct Roads {
 
   // Joins the cities at two places, and those just after them (`back` = 0) or just before (1).
   template <class Team>
-  GA_FN Reversals<Cost, 1> two_opt(const Ring<Value, Team>& ring, int one, int other, int back) const {
+  GA_FN Reversals<Cost, 1> two_opt(const Ring<Value, Team>& ring, int one, int other,
+                                   int back) const {
     const int a = ring.order[one], b = ring.order[other];
     const int past_a = ring.at(one + 1 - 2 * back), past_b = ring.at(other + 1 - 2 * back);
     const Cost added = distance(a, b) + distance(past_a, past_b);
