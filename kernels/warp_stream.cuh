@@ -49,7 +49,10 @@ struct WarpStream {
  private:
   GA_FN void refill() {
     first_run = used / RUN;
-    if (own_run >= first_run) return;
+    while (own_run < first_run) leap();
+  }
+
+  GA_FN void leap() {
     own_run += Warp::SIZE;
     u32 sum[4] = {};
     // Unrolled, it would hold all its terms in registers.

@@ -30,7 +30,7 @@ class TestGeneratedModels(unittest.TestCase):
 def test_the_api_is_neals_and_a_little_more():
     dimod.testing.assert_sampler_api(SAMPLER)
     theirs = SimulatedAnnealingSampler()
-    more = {"time_limit": [], "backend": [], "threads": []}
+    more = {"time_limit": [], "backend": [], "threads": [], "order": []}
     assert (SAMPLER.parameters, SAMPLER.properties) == (theirs.parameters | more, theirs.properties)
 
 

@@ -26,7 +26,7 @@ from gpuanneal.schedules import ExponentialMultiplicative, Stages
 from gpuanneal.solving.request import SolveRequest
 from gpuanneal.solving.round import Finished
 from gpuanneal.solving.search import Search
-from gpuanneal.solving.sizing import CHAINS_FOR_STEPS
+from gpuanneal.solving.sizing import CHAINS_FOR_STEPS, affordable_chains
 from gpuanneal.space_moves import Move
 from gpuanneal.stop_reason import StopReason
 from gpuanneal.storage.checkpoint import Checkpoint
@@ -160,4 +160,7 @@ def _work_of(request: SolveRequest, budget: Budget) -> Work:
         together=min(chains, request.island or chains) if chains else 1,
         initial=request.initial,
         gpu_spec=None if gpu_move is None else replace(spec, move=gpu_move),
+        most_gpu_chains=None
+        if chains
+        else affordable_chains(request.problem, budget.seconds, on_gpu=True),
     )

@@ -2,7 +2,7 @@
 
 import contextlib
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -26,14 +26,21 @@ class Batch(ABC):
     memory: DeviceArray
     # A count of steps that is sure to be quick, before any were timed.
     safe_steps = 1
+    # A launch of fewer steps would be mostly its fixed cost.
+    fewest_steps = 1
 
     @abstractmethod
     def start(self, streams: Streams, memory: Array, states: Array | None) -> None:
         """Begins a run from `states`, or from random ones. Best states so far are kept."""
 
     @abstractmethod
-    def advance(self, first_step: int, table: Array) -> None:
-        """Takes one step for each entry of the schedule's table, and waits for the end."""
+    def advance(
+        self, first_step: int, table: Array, meanwhile: Callable[[], None] | None = None
+    ) -> None:
+        """Takes one step for each entry of the schedule's table, and waits for the end.
+
+        A batch whose steps leave the host idle calls `meanwhile` first.
+        """
 
     @abstractmethod
     def copy_chains(self, sources: DeviceArray) -> None:

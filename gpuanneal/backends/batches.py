@@ -4,11 +4,12 @@ from gpuanneal.arrays import Array
 from gpuanneal.backends.base import Batch
 from gpuanneal.backends.compiled import CompiledBackend
 from gpuanneal.backends.fused import FusedBatch
-from gpuanneal.backends.spec import KernelSpec, trial_spec
+from gpuanneal.backends.spec import KernelSpec
 from gpuanneal.backends.staged import StagedBatch
 from gpuanneal.costs import widened
 from gpuanneal.problems import Problem
 from gpuanneal.rng import Streams
+from gpuanneal.schedules import Constant
 
 # Pricing worth this many plain steps takes NumPy longer than it takes to bind a kernel.
 _EFFORT_FOR_A_KERNEL = 2**12
@@ -23,7 +24,7 @@ class KernelBackend(CompiledBackend):
         is_slow = problem.effort > 1 and len(states) * problem.effort > _EFFORT_FOR_A_KERNEL
         if not (is_slow and problem.built_in) or problem.sums_changes:
             return super().price(problem, states)
-        spec, chains = trial_spec(problem, problem.default_move()), range(len(states))
+        spec, chains = KernelSpec(problem, problem.default_move(), Constant(1)), range(len(states))
         batch = self.batch(spec, len(chains))
         batch.start(Streams.seeded(0, chains), spec.schedule.initial_memory(chains, 1), states)
         return widened(self.to_host(batch.costs))

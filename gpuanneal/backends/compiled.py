@@ -16,6 +16,9 @@ Launch: TypeAlias = Callable[[str, list[Any], int, int], None]
 
 
 class CompiledBackend(Backend):
+    # Whether a launch returns before it has ended.
+    is_asynchronous = False
+
     def layout(self, spec: KernelSpec, chains: int) -> Layout:
         return Layout(spec, chains, self.shape(spec, chains))
 

@@ -10,6 +10,7 @@ from gpuanneal.backends import driver, linking, occupancy
 from gpuanneal.backends.base import Batch
 from gpuanneal.backends.batches import KernelBackend
 from gpuanneal.backends.compiled import Launch
+from gpuanneal.backends.layout import Layout
 from gpuanneal.backends.program import Program
 from gpuanneal.backends.shapes import WARP, LaunchShape, shape_from_environment
 from gpuanneal.backends.spec import KernelSpec
@@ -26,11 +27,11 @@ _USUAL_SHARED_BYTES = 48 * 1024
 # NumPy goes through this many in less time than it takes CuPy to launch a kernel.
 _FEW_ENTRIES = 2**13
 # Of what the problem's data leaves. The rest is for CuPy's temporaries and other programs.
-_SHARE_OF_FREE_MEMORY = 0.7
+_SHARE_OF_FREE_MEMORY, _SHARE_FOR_WORKSPACES = 0.7, 0.1
 
 
 class CudaBackend(KernelBackend):
-    name = "cuda"
+    name, is_asynchronous = "cuda", True
 
     def __init__(self, device: int | None = None) -> None:
         # The name of the launch shape to use wherever it can run the job.
@@ -42,12 +43,14 @@ class CudaBackend(KernelBackend):
             self._device = runtime.getDevice() if device is None else device
             self._properties = runtime.getDeviceProperties(self._device)
             with self.current():
-                runtime.memGetInfo()  # the first call that needs a context
+                free = runtime.memGetInfo()[0]  # the first call that needs a context
         except RuntimeError as error:
             raise BackendUnavailableError(
                 "the GPU cannot be used, perhaps because another process holds it or has filled "
                 f"its memory ({driver.in_brief(error)})"
             ) from None
+        free += self.xp.get_default_memory_pool().free_bytes()
+        self._card = occupancy.Card.of(self._properties, int(_SHARE_FOR_WORKSPACES * free))
         self._uploads, self._is_checked = Uploads(self.xp), False
 
     def check(self) -> None:
@@ -76,12 +79,10 @@ class CudaBackend(KernelBackend):
         return self.xp.cuda.Device(self._device)
 
     def width(self, spec: KernelSpec) -> int:
-        card = occupancy.Card.of(self._properties)
-        return occupancy.width_of(self.shape(spec, card.multiprocessors), card)
+        return occupancy.width_of(self.shape(spec, self._card.busy_warps()), self._card)
 
     def least_width(self, spec: KernelSpec) -> int:
-        card = occupancy.Card.of(self._properties)
-        return occupancy.least_width_of(self.shape(spec, card.multiprocessors), card)
+        return occupancy.least_width_of(self.shape(spec, self._card.busy_warps()), self._card)
 
     def describe(self) -> str:
         card = self._properties
@@ -99,16 +100,21 @@ class CudaBackend(KernelBackend):
         if limit := pool.get_limit():
             free = min(free, limit - pool.used_bytes())
         free = max(0, free - self._uploads.bytes_to_come(*spec.data()))
-        fit = int(_SHARE_OF_FREE_MEMORY * free) // self.layout(spec, WARP).bytes_per_chain()
+        # A warp's rows are no larger than a thread's, and its workspace has a share of its own.
+        shape = self.shape(spec, WARP)
+        layout = Layout(
+            spec, WARP, shape if shape.name == "block" else occupancy.thread_shape(spec)
+        )
+        fit = int(_SHARE_OF_FREE_MEMORY * free) // layout.bytes_per_chain()
         return fit // WARP * WARP
 
     def shape(self, spec: KernelSpec, chains: int) -> LaunchShape:
-        shapes = occupancy.shapes_for(spec, chains, occupancy.Card.of(self._properties))
+        shapes = occupancy.shapes_for(spec, chains, self._card)
         return next((shape for shape in shapes if shape.name == self.chosen_shape), shapes[0])
 
     def shape_names(self, spec: KernelSpec, chains: int) -> tuple[str, ...]:
         """Of the launch shapes that can run the job, the one that a fixed rule prefers first."""
-        shapes = occupancy.shapes_for(spec, chains, occupancy.Card.of(self._properties))
+        shapes = occupancy.shapes_for(spec, chains, self._card)
         return tuple(shape.name for shape in shapes)
 
     def load(self, program: Program) -> Launch:

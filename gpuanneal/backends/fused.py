@@ -1,6 +1,7 @@
 """The fused path: one launch runs a chunk of steps."""
 
 import time
+from collections.abc import Callable
 
 import numpy as np
 
@@ -22,6 +23,7 @@ class FusedBatch(KernelBatch):
         assert problem is not None
         entries = ("advance", "resynchronise") if spec.problem.drift_limit else ("advance",)
         self._bind(spec.problem.cost_type, problem, problem.loop, entries)
+        self.fewest_steps = self._layout.shape.fewest_steps()
         # Roughly how many plain steps one step costs. For a user's code, it is timed.
         self._effort = spec.effort
         if not spec.runs_user_code:
@@ -31,13 +33,17 @@ class FusedBatch(KernelBatch):
     def _price_states(self) -> None:
         self._launch_upkeep("price_states")
 
-    def advance(self, first_step: int, table: Array) -> None:
+    def advance(
+        self, first_step: int, table: Array, meanwhile: Callable[[], None] | None = None
+    ) -> None:
         began, at_once = time.perf_counter(), 1 if self._spec.move.in_arrays else len(table)
         self._set("chunk.steps", np.int32(at_once))
         self._set("chunk.table", table)
         for offset in range(0, len(table), at_once):
             self._point_at(first_step + offset, offset)
             self._launch("advance", at_once * self._effort)
+        if meanwhile is not None and self._backend.is_asynchronous:
+            meanwhile()
         self._backend.wait()
         if self._spec.runs_user_code:
             seconds = (time.perf_counter() - began) / (len(table) * self._chains)

@@ -22,10 +22,10 @@ from gpuanneal.backends.spec import KernelSpec
 _BUSY_THREADS = 256
 # From this many chains on, a thread for each beats a warp that mostly prices ahead.
 _CHAINS_FOR_THREADS = 128
-# Up to this many warps, each runs nearly as fast as it would alone.
+# Up to this many warps, each runs nearly as fast as it would alone, and any kernel has registers.
 _UNHINDERED_WARPS = 8
-# More than this many add little to the rate, and would not have the registers.
-_BUSY_WARPS = 32
+# More than this many add little to the rate.
+_BUSY_WARPS = 24
 # Shared memory is worth using while it leaves room for a warp on each scheduler.
 _FEWEST_RESIDENT_WARPS = 4
 # Each count is a kernel to compile. Beyond 8, few are of use until the chain is cold.
@@ -42,9 +42,11 @@ class Card:
     shared_per_block: int
     shared_per_multiprocessor: int
     blocks_per_multiprocessor: int
+    # The global memory that warps may take for replicas.
+    workspace_bytes: int
 
     @classmethod
-    def of(cls, properties: Mapping[str, Any]) -> "Card":
+    def of(cls, properties: Mapping[str, Any], workspace_bytes: int) -> "Card":
         """From `cudaGetDeviceProperties`. An old card or runtime leaves some out."""
         per_block = properties.get("sharedMemPerBlockOptin") or properties.get(
             "sharedMemPerBlock", 0
@@ -54,7 +56,11 @@ class Card:
             per_block,
             properties.get("sharedMemPerMultiprocessor") or per_block,
             properties.get("maxBlocksPerMultiProcessor") or 16,
+            workspace_bytes,
         )
+
+    def busy_warps(self) -> int:
+        return self.multiprocessors * _UNHINDERED_WARPS
 
     def share_of(self, count: int) -> int:
         """What the busiest multiprocessor gets."""
@@ -67,16 +73,22 @@ class Card:
         return max(1, min(fitting, self.blocks_per_multiprocessor))
 
 
-def shapes_for(spec: KernelSpec, chains: int, card: Card) -> list[LaunchShape]:
-    """Those that can run the job, the likely fastest first."""
+def thread_shape(spec: KernelSpec) -> ThreadPerChain:
     fused = None if spec.move.in_arrays else spec.fused  # array code gets plain rows
     interleaved = fused is not None and (fused.interleaves or fused.interleaved_lanes > 0)
-    thread = ThreadPerChain(tile=WARP if interleaved else 1)
-    if fused is None or fused.in_warps is None or not card.shared_per_block:
-        return [thread]
+    return ThreadPerChain(tile=WARP if interleaved else 1)
+
+
+def shapes_for(spec: KernelSpec, chains: int, card: Card) -> list[LaunchShape]:
+    """Those that can run the job, the likely fastest first."""
+    shapes: list[LaunchShape] = [thread_shape(spec)]
+    in_warps = spec.fused.in_warps if spec.fused and not spec.move.in_arrays else None
+    if in_warps is None or not card.shared_per_block:
+        return shapes
     warp = _warp_shape(spec, card.share_of(chains), card)
-    prefers_warp = fused.in_warps.splits_work or card.share_of(chains) < _CHAINS_FOR_THREADS
-    shapes: list[LaunchShape] = [warp, thread] if prefers_warp else [thread, warp]
+    if WORD_BYTES * warp.workspace_words(chains) <= card.workspace_bytes:
+        prefers_warp = in_warps.splits_work or card.share_of(chains) < _CHAINS_FOR_THREADS
+        shapes = [warp, *shapes] if prefers_warp else [*shapes, warp]
     block = _block_shape(spec, card)
     return shapes if block is None else [block, *shapes]
 
@@ -87,7 +99,9 @@ def width_of(shape: LaunchShape, card: Card) -> int:
         resident = card.resident_blocks(shape.shared_bytes_per_warp())
         return card.multiprocessors * min(_UNHINDERED_WARPS, resident)
     if isinstance(shape, BlockPerBundle):
-        blocks = min(_BUSY_WARPS // shape.warps, card.resident_blocks(shape.shared_bytes()))
+        # Its launch bounds leave registers for two of the largest blocks.
+        by_registers = 2 * shape.most_warps // shape.warps
+        blocks = min(by_registers, card.resident_blocks(shape.shared_bytes()))
         return card.multiprocessors * blocks * WARP
     return card.multiprocessors * _BUSY_THREADS
 

@@ -1,6 +1,6 @@
 """The `numpy` backend: the readable definition that the kernels are tested against."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -53,7 +53,9 @@ class NumpyBatch(Batch):
             self.best_costs = np.full_like(self.costs, costs.worst(self.costs.dtype))
         self._record(np.arange(len(streams)))
 
-    def advance(self, first_step: int, table: Array) -> None:
+    def advance(
+        self, first_step: int, table: Array, meanwhile: Callable[[], None] | None = None
+    ) -> None:
         for step, entry in enumerate(table, first_step):
             self._take_step(step, entry)
 

@@ -16,6 +16,8 @@ BLOCK = 64
 WORD_BYTES = 4
 # The random words that a warp looks ahead. Twin of kernels/warp_stream.cuh.
 _LEAPS = 256, 512
+# A block's launch takes this many sweeps, unless they would be too long for a display's watchdog.
+_FEWEST_SWEEPS, _STEPS_IN_A_MOMENT = 4, 2**22
 SHAPE_NAMES = ("thread", "warp", "block")
 
 
@@ -65,6 +67,10 @@ class LaunchShape(ABC):
     def workspace_words(self, chains: int) -> int:
         """The global memory that it needs besides the chains' own."""
         return 0
+
+    def fewest_steps(self) -> int:
+        """That are worth a launch."""
+        return 1
 
 
 @dataclass(frozen=True)
@@ -140,6 +146,10 @@ class BlockPerBundle(LaunchShape):
     def kernel(self) -> Kernel:
         name = f"BlockPerBundle<{str(self.in_shared).lower()}, {self.most_warps}>"
         return Kernel("shapes/block_per_bundle.cuh", name)
+
+    def fewest_steps(self) -> int:
+        """A launch packs and unpacks the states, which takes about as long as a sweep."""
+        return min(_FEWEST_SWEEPS * self.state_words, _STEPS_IN_A_MOMENT)
 
     def shared_bytes(self) -> int:
         return WORD_BYTES * (self.scratch_words + (self.state_words if self.in_shared else 0))

@@ -9,7 +9,7 @@ import numpy as np
 from gpuanneal.arrays import Array
 from gpuanneal.kernel import Kernel, ProblemKernel
 from gpuanneal.problems import Problem
-from gpuanneal.schedules import Constant, Schedule
+from gpuanneal.schedules import Schedule
 from gpuanneal.space_moves import Custom, Mixture, Move
 from gpuanneal.user import Compiled
 
@@ -90,8 +90,3 @@ class KernelSpec:
 
 def _arrays_in(values: list[Any]) -> list[Array]:
     return [value for value in values if isinstance(value, np.ndarray)]
-
-
-def trial_spec(problem: Problem, move: Move) -> KernelSpec:
-    """For work in which the schedule plays no part."""
-    return KernelSpec(problem, move, Constant(1))

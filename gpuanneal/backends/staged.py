@@ -1,5 +1,7 @@
 """The staged path: kernels mutate, accept and adapt, around a cost written as array code."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from gpuanneal import costs
@@ -62,7 +64,9 @@ class StagedBatch(KernelBatch):
         self._take_prices(self._start_prices)
         self._launch_upkeep("price_states")
 
-    def advance(self, first_step: int, table: Array) -> None:
+    def advance(
+        self, first_step: int, table: Array, meanwhile: Callable[[], None] | None = None
+    ) -> None:
         self._set("chunk.table", table)
         for offset in range(len(table)):
             self._point_at(first_step + offset, offset)

@@ -9,6 +9,7 @@ import numpy as np
 from gpuanneal.arrays import Array
 from gpuanneal.backends import trial_records
 from gpuanneal.backends.base import Backend, Batch
+from gpuanneal.backends.compiled import CompiledBackend
 from gpuanneal.backends.spec import KernelSpec
 from gpuanneal.backends.work import Work
 from gpuanneal.rng import Streams
@@ -25,6 +26,8 @@ _GROWTH = 8
 _TEMPERATURES = 4
 # Beyond this many times the chains that keep a backend busy, its rate no longer changes.
 _MOST_WIDTHS = 4
+# Bounds the states that the host makes for a trial.
+_MOST_VALUES = 2**28
 # The length of a run by the clock, which also bounds a trial.
 _NOMINAL_STEPS = 2**22
 # The trial of a shorter run is mostly launches, so it says little of a longer one.
@@ -47,9 +50,14 @@ class Trial:
         self._work, self._backend, self._shape = work, backend, shape
         self._spec, chains = work.on(backend.name)
         width = backend.width(self._spec)
+        if backend.name == "cuda" and work.most_gpu_chains is not None:
+            width = max(1, min(width, work.most_gpu_chains))
         self._job_chains = chains or width
         room = backend.capacity(self._spec) or self._job_chains
         self._chains = min(self._job_chains, _MOST_WIDTHS * width, room)
+        self._chains = max(
+            1, min(self._chains, _MOST_VALUES // max(1, work.spec.problem.space.size))
+        )
         steps = _NOMINAL_STEPS if work.steps is None else work.steps
         self._length = max(1, steps * work.spec.effort // self._spec.effort)
 
@@ -70,7 +78,7 @@ class Trial:
     def _measure(self) -> float:
         (batch, spec), length = self._started(), self._length
         batch.advance(0, spec.schedule.table(0, 1, length))  # a first launch is slow
-        taken, each = 1, 1
+        taken, each = 1, batch.fewest_steps
         while True:
             began, steps = _seconds(), 0
             for part in range(_TEMPERATURES):
@@ -78,7 +86,7 @@ class Trial:
                 count = min(each, length - first)
                 # A move may hold a table by step, so steps stay within the run.
                 step = min(taken + steps, length - count)
-                batch.advance(step, spec.schedule.table(first, count, length))
+                batch.advance(step, self._table(spec, first, count))
                 steps += count
                 if _seconds() - began > _TEMPERATURES * _TELLING_SECONDS:
                     break
@@ -86,6 +94,12 @@ class Trial:
             if seconds > _TELLING_SECONDS or taken >= min(length, _NOMINAL_STEPS):
                 return steps * self._chains / seconds
             each = int(each * min(_GROWTH, 2 * _TELLING_SECONDS / seconds))
+
+    def _table(self, spec: KernelSpec, first: int, count: int) -> Array:
+        """A shared temperature is held, as in `solve`'s stages."""
+        if spec.schedule.shares_temperature:
+            return np.broadcast_to(spec.schedule.table(first, 1, self._length), count)
+        return spec.schedule.table(first, count, self._length)
 
     def _started(self) -> tuple[Batch, KernelSpec]:
         spec, chains, states = self._spec, range(self._chains), self._work.starts(_STATES)
@@ -124,7 +138,9 @@ class Trial:
         """The hardware, the code, and each size to within a factor of two."""
         spec, problem = self._spec, self._spec.problem
         parts = [part for kernel in spec.kernels() for part in kernel.parts()]
-        parts += [spec.fused.loop] if spec.fused else []
+        if isinstance(self._backend, CompiledBackend) and spec.fused:
+            shape = self._backend.shape(spec, self._chains)
+            parts += [shape.adapted(spec.fused).loop, shape.kernel()]
         seen: set[str] = set()
         code = [(part.type_name, inlined(part.header, seen)) for part in parts]
         data = sum(array.nbytes for arrays in spec.data() for array in arrays)

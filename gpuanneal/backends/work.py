@@ -40,6 +40,8 @@ class Work:
     # What a GPU would run in place of `spec` and `chains`. Its steps count by their effort.
     gpu_spec: KernelSpec | None = None
     gpu_chains: int | None = None
+    # Where `chains` is None, a GPU gets no more than this.
+    most_gpu_chains: int | None = None
     # How many share the chains. The fixed rule takes no notice, since the count may change.
     workers: int = 1
 

@@ -20,6 +20,8 @@ class Chains(ABC):
 
     # Whether each chunk costs a round trip to workers, and the seconds that one should then last.
     is_remote, trip_seconds = False, 0.0
+    # A chunk of fewer steps would be mostly its fixed cost.
+    fewest_steps = 1
 
     def __init__(self, plan: Plan, count: int, start: Snapshot | None) -> None:
         self.plan, self.count = plan, count

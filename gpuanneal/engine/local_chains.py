@@ -36,7 +36,9 @@ class LocalChains(Chains):
                 arrays = {name: array[self._rows(group)] for name, array in start.arrays.items()}
                 group.resume(start.step, start.positions[number], arrays)
         self._batches: list[Batch] = [group.batch for group in self._groups.values()]
-        self._pacer = Pacer(min(batch.safe_steps for batch in self._batches))
+        self.fewest_steps = max(batch.fewest_steps for batch in self._batches)
+        safe_steps = min(batch.safe_steps for batch in self._batches)
+        self._pacer = Pacer(safe_steps, fewest=self.fewest_steps)
         self._heated_at: int | None = None
 
     def replan(self, plan: Plan) -> None:

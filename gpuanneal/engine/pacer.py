@@ -5,7 +5,7 @@ _CHUNK_SECONDS = 0.1
 # Near a deadline, a chunk still has to outlast its launch.
 _SHORTEST_CHUNK_SECONDS = 0.002
 # Bounds the schedule's table, for each `_CHUNK_SECONDS`.
-_MOST_STEPS = 2**20
+_MOST_STEPS, _MOST_STEPS_OF_COSTLY_LAUNCHES = 2**20, 2**23
 # A chunk that takes less than this share of its time is mostly overhead.
 _TELLING_SHARE = 0.1
 # So a chunk that grows from one too short to time still ends in about its time.
@@ -18,8 +18,9 @@ _SLOWDOWN_WHEN_HEATED = 256
 class Pacer:
     """Sizes chunks from the measured rate."""
 
-    def __init__(self, safe_steps: int, seconds: float = _CHUNK_SECONDS) -> None:
-        self._safe_steps, self._seconds = safe_steps, seconds
+    def __init__(self, safe_steps: int, seconds: float = _CHUNK_SECONDS, fewest: int = 1) -> None:
+        """A chunk under `fewest` steps would be mostly fixed cost, and make steps seem slow."""
+        self._safe_steps, self._seconds, self._fewest = safe_steps, seconds, fewest
         self._seconds_per_step = 0.0
         self._longest = safe_steps
 
@@ -29,7 +30,7 @@ class Pacer:
             # Half of what is left, because the rate drifts as chains cool.
             seconds = min(self._seconds, max(seconds_left / 2, _SHORTEST_CHUNK_SECONDS))
             count = min(count, int(seconds / self._seconds_per_step))
-        return max(1, count)
+        return max(1, count, min(wanted, self._fewest))
 
     def record(self, steps: int, seconds: float) -> None:
         measured = seconds / steps
@@ -37,6 +38,7 @@ class Pacer:
         if seconds > _TELLING_SHARE * self._seconds or not 0 < self._seconds_per_step < measured:
             self._seconds_per_step = measured
         most = round(_MOST_STEPS * self._seconds / _CHUNK_SECONDS)
+        most = max(most, min(_GROWTH**2 * self._fewest, _MOST_STEPS_OF_COSTLY_LAUNCHES))
         self._longest = min(most, max(self._longest, _GROWTH * steps))
 
     def expect_heat(self) -> None:

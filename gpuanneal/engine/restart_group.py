@@ -12,6 +12,7 @@ from gpuanneal.cooperation.base import Exchange
 from gpuanneal.costs import widened
 from gpuanneal.engine.plan import Plan
 from gpuanneal.engine.snapshot import Position
+from gpuanneal.engine.tables import Tables
 
 # Between two recounts lie at least this many plain steps for each entry that a recount reads,
 # so recounts take a few per cent of the time at most.
@@ -73,8 +74,9 @@ class RestartGroup:
         return min(at for at in due if at is not None and at > step)
 
     def advance(self, step: int, count: int) -> None:
-        table = self._schedule.table(step - self.position.began, count, self._length)
-        self.batch.advance(step - self.position.began, table)
+        first = step - self.position.began
+        table = self._tables.take(first, count)
+        self.batch.advance(first, table, lambda: self._tables.compute_ahead(first + count, table))
         self._entry = table[-1]
 
     def next_heat(self, step: int) -> int:
@@ -96,6 +98,7 @@ class RestartGroup:
         self.position = position
         self._length = self._plan.length_of(position.restart, self.chains[0])
         self._schedule = self._plan.schedule_for(self._length)
+        self._tables = Tables(self._schedule, self._length)
         self.batch.reschedule(self._schedule)
         self._run_ends_at = position.began + self._length
         self._tuned_at = position.began + self._schedule.tuning_steps(self._length)

@@ -146,6 +146,7 @@ class Round:
             ends_at = began + (stage - first + stride) * each
             if self._seconds_per_step:
                 steps = max(1, int((ends_at - now) / self._seconds_per_step) // stride)
+            steps = max(steps, self.chains.fewest_steps)
             if most_steps is not None:
                 steps = min(steps, (most_steps - self.chains.step) // (count - stage))
             lengths = self._lengths.copy()

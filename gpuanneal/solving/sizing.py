@@ -5,6 +5,7 @@ from dataclasses import replace
 from gpuanneal import rng
 from gpuanneal.backends import Hardware
 from gpuanneal.engine.monitor import Monitor
+from gpuanneal.problems import Problem
 from gpuanneal.solving.request import SolveRequest
 from gpuanneal.solving.round import Rate
 from gpuanneal.toolchain.machine import usable_memory
@@ -30,6 +31,18 @@ _FEW_STATES, _MORE_STATES = 2, 10
 _SHARE_FOR_TIMING = 0.01
 # A cost that takes longer for each state gains nothing from a wide batch.
 _SLOW_COST_SECONDS = 2e-4
+
+
+def affordable_chains(problem: Problem, limit: float, *, on_gpu: bool) -> int:
+    """Those that there is time to set up and to read back, within a time limit."""
+    size, entries = 1 + problem.space.size, problem.pricing_width()
+    recounted = entries if problem.drift_limit else 0
+    if on_gpu:
+        read = size * problem.space.dtype.itemsize
+        seconds = _READ_BYTE_SECONDS * read + _RECOUNTED_ENTRY_SECONDS * recounted
+        return int(_SHARE_FOR_OVERHEAD * limit / seconds)
+    seconds = _HOST_ENTRY_SECONDS * (size + recounted) + _KERNEL_ENTRY_SECONDS * entries
+    return int(_SHARE_FOR_FIRST_OVERHEAD * limit / seconds)
 
 
 class Sizing:
@@ -62,22 +75,12 @@ class Sizing:
         if self.seconds_per_state > _SLOW_COST_SECONDS:
             steps = self._limit / self.seconds_per_state
             width = int(min(width, max(1, steps / self._depth)))
-        affordable = self._affordable()
+        affordable = affordable_chains(
+            self._plan.problem, self._limit, on_gpu=self._hardware.name == "cuda"
+        )
         if affordable < width:  # a power of two fills its SIMD lanes
             width = 1 << max(0, affordable.bit_length() - 1)
         return self._fitting(width)
-
-    def _affordable(self) -> int:
-        """The chains that there is time to set up and to read back."""
-        problem = self._plan.problem
-        size, entries = 1 + problem.space.size, problem.pricing_width()
-        recounted = entries if problem.drift_limit else 0
-        if self._hardware.name == "cuda":
-            read = size * problem.space.dtype.itemsize
-            seconds = _READ_BYTE_SECONDS * read + _RECOUNTED_ENTRY_SECONDS * recounted
-            return int(_SHARE_FOR_OVERHEAD * self._limit / seconds)
-        seconds = _HOST_ENTRY_SECONDS * (size + recounted) + _KERNEL_ENTRY_SECONDS * entries
-        return int(_SHARE_FOR_FIRST_OVERHEAD * self._limit / seconds)
 
     def chains_for(self, seconds: float, rate: Rate) -> int:
         narrowest = self.narrowest()

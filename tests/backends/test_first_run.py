@@ -207,10 +207,11 @@ def test_the_data_of_array_code_goes_once_in_each_call(emulated):
 
 
 def test_the_samplers_batches_take_turns_in_memory(emulated):
-    emulated.memory = 30_000
+    emulated.memory = 100_000
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        assert sample(backend="cuda", num_reads=600, num_sweeps=1) == "cuda"
+        assert sample(backend="cuda", num_reads=2000, num_sweeps=1, seed=1) == "cuda"
+    assert [launch.name for launch in emulated.launches].count("price_states") > 1
 
 
 def test_a_limit_on_cupys_pool_counts_as_the_cards_memory(emulated):

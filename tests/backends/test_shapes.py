@@ -228,3 +228,18 @@ def test_an_unknown_shape_is_refused(emulated, monkeypatch):
     monkeypatch.setenv("GPUANNEAL_SHAPE", "grid")
     with pytest.raises(ValueError, match="GPUANNEAL_SHAPE must be one of thread, warp, block"):
         ga.anneal(PROBLEMS["OneMax"], backend="cuda")
+
+
+@pytest.mark.parametrize("size", [100, 180, 400, 1500, 20_000])
+def test_replicas_cost_neither_chains_nor_width(emulated, size):
+    emulated.multiprocessors, emulated.memory = 46, 2**33
+    problem = ga.Problem(ga.Reals(0, 1, size=size), ga.cpp("double cost(State x) { return x[0]; }"))
+    spec, backend = (
+        KernelSpec(problem, moves.GaussianStep(), schedules.Constant(1)),
+        open_backend("cuda"),
+    )
+    assert backend.width(spec) >= 4 * 46
+    capacity = backend.capacity(spec)
+    assert capacity > emulated.memory / (5 * 8 * size)
+    for chains in (32, 4000, capacity):
+        assert backend.layout(spec, chains).total_bytes() < 0.81 * emulated.memory

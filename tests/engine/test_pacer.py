@@ -7,6 +7,8 @@ import gpuanneal as ga
 from gpuanneal.backends.fused import FusedBatch
 from gpuanneal.engine import local_chains
 from gpuanneal.engine.budget import Clock
+from gpuanneal.engine.pacer import Pacer
+from gpuanneal.engine.tables import Tables
 from gpuanneal.parallel.shard_task import ShardTask
 from gpuanneal.schedules import Stages, ThresholdAccepting
 
@@ -29,7 +31,7 @@ class ModelTime:
     def perf_counter(self):
         return self.now
 
-    def advance(self, first_step, table):
+    def advance(self, first_step, table, meanwhile):
         self.chunks.append(np.where(table > 1, self._hot, self._hot / 100).sum())
         self.now += self.chunks[-1]
 
@@ -75,3 +77,23 @@ def test_only_a_leap_counts_as_a_reheat():
     schedule = Stages([9, 4, 4.1, 4.5, 6, 1, 1, 8], steps=[10] * 8)
     found = [schedule.next_reheat(step, 80) for step in (0, 39, 40, 70)]
     assert found == [40, 40, 70, None]
+
+
+@pytest.mark.parametrize("fixed", [0.012, 0.06])
+def test_a_launchs_fixed_cost_does_not_stall_the_chunks(fixed):
+    """Booked as the time of a single step, it would keep every chunk at one step."""
+    pacer, per_step = Pacer(1, fewest=10**6), fixed / 250_000
+    for _ in range(9):
+        steps = pacer.steps(10**9, seconds_left=0.04)
+        pacer.record(steps, fixed + steps * per_step)
+        assert steps * per_step > 3 * fixed
+    assert pacer.steps(7, seconds_left=1) == 7
+
+
+def test_a_table_that_was_computed_ahead_is_the_same():
+    schedule, length = ga.schedules.LinearAdditive(9, 1), 40_000
+    tables, first = Tables(schedule, length), 0
+    for count in (5000, 5000, 4500, 9000, 3, 16_497):
+        table = tables.take(first, count)
+        np.testing.assert_array_equal(table, schedule.table(first, count, length))
+        tables.compute_ahead(first := first + count, table)
