@@ -71,6 +71,7 @@ def test_a_block_takes_the_steps_of_one_thread(agrees, name):
 
 
 @pytest.mark.parametrize("cooperation", [None, "PopulationAnnealing", "ParallelTempering"])
+@pytest.mark.matrix
 def test_a_block_cools_and_cooperates(agrees, cooperation):
     cooperation = cooperation and getattr(ga.cooperation, cooperation)(every=170)
     settings = {"schedule": schedules.LinearAdditive(3, 0.2), "cooperation": cooperation}
@@ -101,6 +102,7 @@ LARGE = {
 
 
 @pytest.mark.parametrize("name", LARGE)
+@pytest.mark.matrix
 def test_a_state_too_large_for_shared_memory_is_in_global(agrees, emulated, name):
     (problem, settings), shape = LARGE[name], name.partition(",")[0]
     roomy = agrees(shape, problem, **settings).shared_bytes
@@ -115,6 +117,7 @@ def test_a_block_asks_for_more_than_the_usual_shared_memory(agrees):
 
 @pytest.mark.parametrize("cost", ["jit", "cpp"])
 @pytest.mark.parametrize("move", [moves.Reversal(), moves.Custom(user_code.CPP_SWAP)], ids=repr)
+@pytest.mark.matrix
 def test_lanes_price_a_users_cost_at_once(agrees, cost, move):
     problem = user_code.tour(user_code.length if cost == "jit" else user_code.SOURCE)
     launch = agrees("warp", problem, move=move, schedule=[90, 3])
@@ -151,6 +154,7 @@ REAL = np.random.default_rng(0).random((2, 20, 20)) * 9
     ],
     ids=lambda part: type(part).__name__,
 )
+@pytest.mark.matrix
 def test_real_costs_round_alike_in_every_shape(emulated, monkeypatch, problem, move):
     def snapshot(shape):
         monkeypatch.setenv("GPUANNEAL_SHAPE", shape)
@@ -173,6 +177,7 @@ def test_real_costs_round_alike_in_every_shape(emulated, monkeypatch, problem, m
     ],
     ids=["tardiness", "kicks", "kicks in a mixture", "hubs"],
 )
+@pytest.mark.matrix
 def test_work_that_is_longer_than_a_warp(agrees, problem, move, steps):
     agrees("warp", problem, move=move, steps=steps)
 

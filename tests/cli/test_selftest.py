@@ -21,6 +21,7 @@ def checks(capsys, status):
     return json.loads(capsys.readouterr().out)["checks"]
 
 
+@pytest.mark.matrix
 def test_every_shape_and_feature_passes_on_a_card(emulated, capsys):
     rows = checks(capsys, 0)
     passed = {(row["problem"], row["shape"]) for row in rows if row["outcome"] == "ok"}
