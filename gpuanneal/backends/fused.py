@@ -23,10 +23,10 @@ class FusedBatch(KernelBatch):
         assert problem is not None
         entries = ("advance", "resynchronise") if spec.problem.drift_limit else ("advance",)
         self._bind(spec.problem.cost_type, problem, problem.loop, entries)
-        self.fewest_steps = self._layout.shape.fewest_steps()
         # Roughly how many plain steps one step costs. For a user's code, it is timed.
         self._effort = spec.effort
         if not spec.runs_user_code:
+            self.fewest_steps = max(1, self._layout.shape.fewest_steps() // spec.effort)
             entries_per_step = _ENTRIES_PER_PLAIN_STEP * spec.effort + spec.problem.pricing_width()
             self.safe_steps = 1 + _SAFE_ENTRIES // (chains * entries_per_step)
 

@@ -108,6 +108,10 @@ class WarpPerChain(LaunchShape):
         fields = {field: np.int32(words) for field, words in self.copy._asdict().items()}
         return Kernel("shapes/warp_per_chain.cuh", name, {**fields, "leaps": leap_tables(*_LEAPS)})
 
+    def fewest_steps(self) -> int:
+        """Fewer would leave lanes with nothing to price."""
+        return WARP
+
     def shared_bytes_per_warp(self) -> int:
         return WORD_BYTES * self.copy.copy_size * max(1, self.replicas) if self.in_shared else 0
 

@@ -40,6 +40,7 @@ class LocalChains(Chains):
         safe_steps = min(batch.safe_steps for batch in self._batches)
         self._pacer = Pacer(safe_steps, fewest=self.fewest_steps)
         self._heated_at: int | None = None
+        self.step_seconds = 0.0
 
     def replan(self, plan: Plan) -> None:
         super().replan(plan)
@@ -57,8 +58,9 @@ class LocalChains(Chains):
         began, earlier_setup = time.perf_counter(), stopwatch.seconds()
         for group in groups:
             group.advance(self.step, count)
-        compiling = stopwatch.seconds() - earlier_setup
-        self._pacer.record(count, time.perf_counter() - began - compiling)
+        seconds = time.perf_counter() - began - (stopwatch.seconds() - earlier_setup)
+        self._pacer.record(count, seconds)
+        self.step_seconds += seconds
         self.step += count
         return count
 

@@ -13,6 +13,8 @@ _GROWTH = 16
 # How much slower steps may get when chains heat up. A dense model of 3,000 variables slows
 # a hundredfold, because it pays only for the flips that pass.
 _SLOWDOWN_WHEN_HEATED = 256
+# A chunk's steps take at least this many times its overhead, even if it then lasts too long.
+_STEPPING_PER_OVERHEAD = 3
 
 
 class Pacer:
@@ -23,16 +25,22 @@ class Pacer:
         self._safe_steps, self._seconds, self._fewest = safe_steps, seconds, fewest
         self._seconds_per_step = 0.0
         self._longest = safe_steps
+        # Of the last two chunks. The lesser counts, since one may have waited for a worker.
+        self._overheads = (0.0, 0.0)
 
     def steps(self, wanted: int, seconds_left: float) -> int:
         count = min(wanted, self._longest)
         if self._seconds_per_step:
+            overhead = min(self._overheads)
+            usual = max(self._seconds - overhead, _STEPPING_PER_OVERHEAD * overhead)
             # Half of what is left, because the rate drifts as chains cool.
-            seconds = min(self._seconds, max(seconds_left / 2, _SHORTEST_CHUNK_SECONDS))
+            seconds = min(usual, max((seconds_left - overhead) / 2, _SHORTEST_CHUNK_SECONDS))
             count = min(count, int(seconds / self._seconds_per_step))
         return max(1, count, min(wanted, self._fewest))
 
-    def record(self, steps: int, seconds: float) -> None:
+    def record(self, steps: int, seconds: float, overhead: float = 0.0) -> None:
+        """The steps took `seconds`, and the chunk is known to have taken `overhead` besides."""
+        self._overheads = self._overheads[1], overhead
         measured = seconds / steps
         # A short chunk can only show that steps are cheap.
         if seconds > _TELLING_SHARE * self._seconds or not 0 < self._seconds_per_step < measured:

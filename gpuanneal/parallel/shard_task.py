@@ -32,6 +32,8 @@ class ShardReport:
     frozen: bool
     # The first step from now on at which some of the chains get hotter.
     next_heat: int
+    # Without loading the chains and saving them.
+    step_seconds: float
     # What the task spent on compiling, for a pool that waited for it.
     setup_seconds: float = 0.0
     # From a worker that could not open the cluster's backend: which one it took, and why.
@@ -51,6 +53,7 @@ class ShardReport:
             seen,
             frozen=all(part.frozen for part in parts),
             next_heat=min(part.next_heat for part in parts),
+            step_seconds=max(part.step_seconds for part in parts),
         )
 
 
@@ -78,7 +81,11 @@ class ShardTask:
         report = ShardReport.joined([turn.report for turn in turns])
         return ShardResult(
             Snapshot.joined([turn.snapshot for turn in turns]),
-            replace(report, setup_seconds=stopwatch.seconds() - earlier_setup),
+            replace(
+                report,
+                step_seconds=sum(turn.report.step_seconds for turn in turns),
+                setup_seconds=stopwatch.seconds() - earlier_setup,
+            ),
         )
 
     def _take_turn(self, backend: Backend, members: range, start: Snapshot | None) -> ShardResult:
@@ -95,6 +102,7 @@ class ShardTask:
             frozen=chains.is_frozen(),
             # The present step counts too, since it is still to be taken.
             next_heat=chains.next_heat(chains.step - 1),
+            step_seconds=chains.step_seconds,
         )
         return ShardResult(chains.snapshot(), report)
 

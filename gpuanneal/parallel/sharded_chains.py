@@ -61,7 +61,8 @@ class ShardedChains(Chains):
                 self._pacer.expect_heat()
         count = self._pacer.steps(until - self.step, seconds_left)
         self._run_tasks(self.step + count)
-        self._pacer.record(count, max(1e-9, self._clock.seconds() - began))
+        stepping = max(1e-9, self._report.step_seconds)
+        self._pacer.record(count, stepping, max(0.0, self._clock.seconds() - began - stepping))
         if heat < self.step:
             self._last_heated = self._clock.seconds()
         return count

@@ -68,6 +68,20 @@ def test_a_task_stays_short_when_chains_heat_up(emulated, monkeypatch, name):
     assert 1 < max(seconds) < 4
 
 
+def test_turns_on_a_full_card_outlast_their_snapshots(emulated, monkeypatch):
+    time, run = model_time(monkeypatch, 5e-4), ShardTask.run
+
+    def with_slow_copies(*arguments):
+        time.now += 5
+        return run(*arguments)
+
+    monkeypatch.setattr(ShardTask, "run", with_slow_copies)
+    monkeypatch.setattr("gpuanneal.backends.cuda.CudaBackend.capacity", lambda *_: 32)
+    limits = {"steps": 10**6, "time_limit": 300}
+    ga.anneal(ga.problems.OneMax(30), chains=64, schedule=[HOT], backend="cuda", **limits)
+    assert sum(time.chunks) > 0.6 * time.now
+
+
 def tenth(name):
     restarts = ga.restarts.FixedLength(STEPS // 20) if name == "restart" else None
     return REHEATS[name] | {"restarts": restarts}
