@@ -208,8 +208,9 @@ class _Chooser:
         card.check()
         if (room := card.capacity(spec)) < self._work.together:
             raise BackendUnavailableError(
-                f"the GPU's free memory has room for {room} chains of this problem, and "
-                f"{self._work.together} must fit"
+                f"the GPU's free memory holds {room} chains, and {self._work.together} must fit"
+                if room
+                else "the job does not fit in the GPU's free memory"
             )
         return card
 

@@ -67,7 +67,7 @@ class CudaBackend(KernelBackend):
             raise BackendUnavailableError(
                 f"CuPy cannot compile for the GPU ({self.describe()}): {driver.in_brief(error)}. "
                 "It needs NVRTC and the CUDA headers, in a version that suits the driver and the "
-                f"card; CUDA 13 needs sm_75 or later. To get them: {driver.INSTALL}"
+                f"card. To get them: {driver.INSTALL}"
             ) from None
         self._is_checked = True
 
@@ -99,9 +99,9 @@ class CudaBackend(KernelBackend):
         free = self.xp.cuda.runtime.memGetInfo()[0] + pool.free_bytes()
         if limit := pool.get_limit():
             free = min(free, limit - pool.used_bytes())
-        free = max(0, free - self._uploads.bytes_to_come(*spec.data()))
-        # A warp's rows are no larger than a thread's, and its workspace has a share of its own.
         shape = self.shape(spec, WARP)
+        free = max(0, free - self._uploads.bytes_to_come(*spec.data(shape)))
+        # A warp's rows are no larger than a thread's, and its workspace has a share of its own.
         layout = Layout(
             spec, WARP, shape if shape.name == "block" else occupancy.thread_shape(spec)
         )

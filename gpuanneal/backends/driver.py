@@ -1,16 +1,21 @@
 """Finds CuPy and a card, and says what is wrong where they cannot be used."""
 
+import contextlib
 import ctypes
 import functools
 import importlib
 import importlib.util
 import sys
+from collections.abc import Iterator
 from typing import Any
 
 from gpuanneal.errors import BackendUnavailableError
 from gpuanneal.toolchain import stopwatch
 
-INSTALL = 'pip install "cupy-cuda12x[ctk]" or pip install "cupy-cuda13x[ctk]"'
+INSTALL = (
+    'pip install "cupy-cuda12x[ctk]" (the extra cuda12), or for a CUDA 13 driver and a card from '
+    'sm_75 on, pip install "cupy-cuda13x[ctk]" (the extra cuda13)'
+)
 # cudaErrorNoDevice
 _NO_DEVICE = 100
 # Every kernel of CuPy's comes from this function in cupy.cuda.compiler, from 13.0 to 14.3.
@@ -46,7 +51,7 @@ def load_cupy() -> Any:
         is_absent = isinstance(error, ImportError) and error.name == "cupy"
         detail = "is not installed" if is_absent else f"fails to import ({in_brief(error)})"
         raise (NoCardError if is_absent else BackendUnavailableError)(
-            f"the cuda backend needs CuPy, which {detail}. Install it for your driver: {INSTALL}"
+            f"the cuda backend needs CuPy, which {detail}. To get it: {INSTALL}"
         ) from None
     _time_compiles(cupy.cuda.compiler)
     return cupy
@@ -83,6 +88,24 @@ def _has_driver(runtime: Any) -> bool:
         return False
 
 
+@contextlib.contextmanager
+def explaining_faults() -> Iterator[None]:
+    """Turns CuPy's report of a card that fills up or fails into the package's own error."""
+    try:
+        yield
+    except (MemoryError, RuntimeError) as error:
+        if (cupy := sys.modules.get("cupy")) is None:
+            raise
+        cuda = cupy.cuda
+        if isinstance(error, cuda.memory.OutOfMemoryError):
+            cause = f"the GPU ran out of memory ({in_brief(error)}). Free some, or use fewer chains"
+        elif isinstance(error, cuda.runtime.CUDARuntimeError | cuda.driver.CUDADriverError):
+            cause = f"the GPU failed during the run ({in_brief(error)})"
+        else:
+            raise
+        raise BackendUnavailableError(cause) from error
+
+
 def in_brief(error: BaseException) -> str:
     """CuPy's messages may run to pages."""
-    return " ".join(str(error).split())[:300] or type(error).__name__
+    return " ".join(str(error).split())[:300].rstrip(".") or type(error).__name__

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gpuanneal.arrays import Array
+from gpuanneal.backends.shapes import LaunchShape
 from gpuanneal.kernel import Kernel, ProblemKernel
 from gpuanneal.problems import Problem
 from gpuanneal.schedules import Schedule
@@ -74,9 +75,12 @@ class KernelSpec:
         value = problem.space.storage if self.fused.value_type is None else self.fused.value_type
         return [problem.space.kernel(), self.move.kernel(problem, value), self.fused]
 
-    def data(self) -> tuple[list[Array], list[Array]]:
-        """The arrays that kernels read, and those that array code gets."""
-        read = [value for kernel in self.kernels() for _, value in kernel.leaves()]
+    def data(self, shape: LaunchShape | None = None) -> tuple[list[Array], list[Array]]:
+        """The arrays that kernels read, and those that array code gets. A shape has its own."""
+        kernels = self.kernels()
+        if shape and self.fused:
+            kernels[-1:] = shape.adapted(self.fused), shape.kernel()
+        read = [value for kernel in kernels for _, value in kernel.leaves()]
         given = [value for move in self.own_moves if move.in_arrays for value in move.data.values()]
         if self.problem.array_cost:
             given += self.problem.array_cost.code.data.values()

@@ -12,10 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpuanneal import __version__, backends
-from gpuanneal.backends.cuda import CudaBackend
 from gpuanneal.backends.shapes import SHAPE_NAMES
 from gpuanneal.cli import info
-from gpuanneal.cli.selftest_cases import CHAINS, Annealing, Answer, Case, each_feature
+from gpuanneal.cli.selftest_cases import Annealing, Answer, Case, each_feature
 from gpuanneal.cli.selftest_cases import each_problem as _cases
 from gpuanneal.result import LATE_START_WARNING
 
@@ -64,7 +63,7 @@ def _row(case: Case | str, columns: list[_Column]) -> dict[_Column, dict[str, An
     expected, row = case.answer("numpy"), {}
     for column in columns:
         try:
-            if column.shape and column.shape not in CudaBackend().shape_names(case.spec, CHAINS):
+            if column.shape and column.shape not in case.shape_names():
                 continue
             with _in_shape(column.shape):
                 row[column] = _check(case, column.backend, expected)

@@ -11,6 +11,7 @@ from gpuanneal import backends, cooperation, problems
 from gpuanneal.api.anneal import anneal
 from gpuanneal.arrays import Array
 from gpuanneal.backends import KernelSpec
+from gpuanneal.backends.cuda import CudaBackend
 from gpuanneal.errors import BackendUnavailableError
 from gpuanneal.moves import ColourSweep
 from gpuanneal.schedules import Constant, ModifiedLam, Stages
@@ -40,8 +41,11 @@ class Answer(NamedTuple):
 
 
 class Case(ABC):
-    # What decides the launch shapes that can run it.
     spec: KernelSpec
+
+    def shape_names(self) -> tuple[str, ...]:
+        """Of the launch shapes that can run it."""
+        return CudaBackend().shape_names(self.spec, CHAINS)
 
     def obstacle(self, backend: str) -> str | None:
         """What this backend lacks for it, besides what every case needs."""
@@ -90,7 +94,7 @@ class _Linked(Annealing):
 
 
 class _Sampling(Case):
-    """A ring of spins. With many reads and no field, they are bit-sliced."""
+    """A ring of spins."""
 
     def __init__(self, move: Move, reads: int, field: int, **more: Any) -> None:
         from gpuanneal.dimod import AnnealingSampler
@@ -108,6 +112,14 @@ class _Sampling(Case):
         record = samples.record
         is_true = np.array_equal(record.energy, self._model.energies(samples))
         return Answer([record.sample], is_true, 0.0)
+
+
+class _BitSliced(_Sampling):
+    def __init__(self) -> None:
+        super().__init__(Sweep(), 2 * CHAINS, field=0)
+
+    def shape_names(self) -> tuple[str, ...]:
+        return ("thread",)
 
 
 def each_problem() -> dict[str, problems.Problem]:
@@ -152,7 +164,7 @@ def each_feature() -> dict[str, Case | str]:
             cut, cooperation=cooperation.ParallelTempering(every=100)
         ),
         "sampler": lambda: _Sampling(Sweep(), CHAINS, field=1),
-        "sampler, bit-sliced": lambda: _Sampling(Sweep(), 2 * CHAINS, field=0),
+        "sampler, bit-sliced": _BitSliced,
         "sampler, by colour": lambda: _Sampling(ColourSweep(), CHAINS, field=1, order="colour"),
     }
     cases: dict[str, Case | str] = {}

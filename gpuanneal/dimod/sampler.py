@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from gpuanneal import backends, checks
+from gpuanneal.backends import driver
 from gpuanneal.dimod import betas, bit_sliced
 from gpuanneal.dimod.models import as_problem, dimod, start_states
 from gpuanneal.dimod.reads import take_packed_reads, take_reads, work_of
@@ -120,7 +121,7 @@ class AnnealingSampler(dimod.Sampler):  # type: ignore[misc]
         asked.check_memory(hardware, "num_reads")
 
         prepared = time.perf_counter_ns()
-        with monitor.watching(progress=False):
+        with driver.explaining_faults(), monitor.watching(progress=False):
             if sliced:
                 states, costs = take_packed_reads(plan, sliced, hardware, monitor)
             else:

@@ -24,6 +24,7 @@ def open_hardware(
 ) -> Iterator[Hardware]:
     with contextlib.ExitStack() as stack:
         hardware: Hardware
+        stack.enter_context(driver.explaining_faults())
         with stopwatch.setting_up():
             if client is not None:
                 # With asyncio, it would add a tenth to the time of `import gpuanneal`.

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from gpuanneal import backends
-from gpuanneal.backends import Backend, Work, auto
+from gpuanneal.backends import Backend, Work, auto, driver
 from gpuanneal.backends.cuda import CudaBackend
 from gpuanneal.engine.snapshot import Snapshot
 from gpuanneal.errors import BackendUnavailableError
@@ -49,7 +49,8 @@ class WorkerBackend:
         earlier_setup = stopwatch.seconds()
         try:
             choice = self._choice = self._choice or auto.Choice(_opened(settled))
-            result = task.run(choice.backend, start)
+            with driver.explaining_faults():
+                result = task.run(choice.backend, start)
         except BackendUnavailableError as error:
             if not settled.may_fall_back:
                 raise

@@ -171,8 +171,8 @@ class NumbaBuild(Build):
                 )
             return bytes(code)
         except Exception as error:
-            where = numba_errors.explained(self._function, error)
-            raise BackendUnavailableError(f"ga.jit cannot compile for a GPU {where}") from None
+            where = numba_errors.explained(self._function, error, on_device=True)
+            raise BackendUnavailableError(f"on a GPU, ga.jit cannot compile {where}") from None
 
 
 def _behind_c_entry(function: Any, decorate: Any) -> Any:

@@ -6,10 +6,11 @@ import types
 
 _STYLE = re.compile(r"\x1b\[[0-9;]*m")
 _PLACE = re.compile(r'File "([^"]+)", line (\d+)')
+_ALLOCATION = re.compile(r"array_allocate|NRT required")
 _NOISE = "Failed in ", "During:", "File ", "Internal error"
 
 
-def explained(function: types.FunctionType, error: Exception) -> str:
+def explained(function: types.FunctionType, error: Exception, *, on_device: bool = False) -> str:
     report, code = _STYLE.sub("", str(error)), function.__code__
     lines = [line.strip() for line in report.splitlines() if line.strip()]
     cause = next((line for line in lines if not line.startswith(_NOISE)), type(error).__name__)
@@ -17,6 +18,8 @@ def explained(function: types.FunctionType, error: Exception) -> str:
         cause += " " + following[0].removeprefix(">>> ")
     if cause.count("setitem") and "readonly" in cause:
         cause = "it writes to the state or the data, which it may only read"
+    elif on_device and _ALLOCATION.search(report):
+        cause = "it creates an array, which a GPU's thread cannot; write it as a loop"
     # Numba may print a path relative to the working folder.
     ending = code.co_filename.replace("\\", "/").rpartition("/")[2]
     places = [int(line) for path, line in _PLACE.findall(report) if path.endswith(ending)]

@@ -93,6 +93,36 @@ def test_chains_that_must_fit_together_and_do_not_take_the_cpu(emulated):
     assert result.backend == "native"
 
 
+@pytest.mark.parametrize("shape", ["warp", "block"])
+def test_a_nearly_full_card_runs_the_job_or_says_why_not(emulated, monkeypatch, shape):
+    monkeypatch.setenv("GPUANNEAL_SHAPE", shape)
+    problem = ga.problems.MaxCut({(k, (k + 1) % 100): 1 for k in range(100)})
+    settings = {"move": ga.moves.ColourSweep(), "schedule": [3, 1], "chains": 200, "steps": 9}
+    outcomes = set()
+    for emulated.memory in (10_000, 25_000, 40_000, 55_000, 100_000):
+        try:
+            outcomes.add(ga.anneal(problem, backend="cuda", **settings).backend)
+        except ga.BackendUnavailableError as error:
+            outcomes.add("memory" in str(error))
+    assert outcomes == {"cuda", True}
+
+
+def test_a_card_that_fails_during_a_run_is_named(emulated):
+    def break_card(progress):
+        emulated.error = 999
+
+    with pytest.raises(ga.BackendUnavailableError, match="the GPU failed during the run"):
+        ga.anneal(ONES, backend="cuda", **LONG | {"callback": break_card})
+    emulated.error = 0
+
+
+def test_jit_code_that_creates_an_array_is_told_so(emulated):
+    pytest.importorskip("numba_cuda")
+    problem = ga.Problem(ga.Bits(9), ga.jit(lambda x, w: (x * w).sum()), data={"w": range(9)})
+    with pytest.raises(ga.BackendUnavailableError, match="it creates an array"):
+        ga.anneal(problem, chains=2, steps=9, backend="cuda")
+
+
 def test_a_worker_that_loses_its_card_goes_on_with_the_cpu(emulated, monkeypatch):
     distributed = pytest.importorskip("distributed")
     settings = {"chains": 64, "steps": 20_000, "seed": 1}
