@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, settings
 
 from gpuanneal import BackendUnavailableError
 from gpuanneal.backends import open_backend
-from tests.support import ROOT, covering, mock_card
+from tests.support import ROOT, mock_card
 from tests.support.cases import EXHAUSTIVE
 
 os.environ.setdefault("GPUANNEAL_CACHE_DIR", str(ROOT / "build" / "test-kernels"))
@@ -30,10 +30,16 @@ def pytest_configure(config):
     config.addinivalue_line("markers", "matrix: further cases on the mock card, run by -m matrix")
 
 
+def _is_repeated_on_the_mock_card(item):
+    parameters = item.callspec.params if hasattr(item, "callspec") else {}
+    return "emulated" in (parameters.get("compiled"), parameters.get("backend"))
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
-    for item in covering.beyond_a_cover(items):
-        item.add_marker("matrix")
+    for item in items:
+        if _is_repeated_on_the_mock_card(item):
+            item.add_marker("matrix")
     further = {item for item in items if item.get_closest_marker("matrix")}
     # A case that is asked for by name always runs.
     is_chosen = config.option.keyword or any("::" in argument for argument in config.args)
