@@ -79,10 +79,13 @@ class CudaBackend(KernelBackend):
         return self.xp.cuda.Device(self._device)
 
     def width(self, spec: KernelSpec) -> int:
-        return occupancy.width_of(self.shape(spec, self._card.busy_warps()), self._card)
+        return occupancy.width_of(self._shape_when_full(spec), self._card)
 
     def least_width(self, spec: KernelSpec) -> int:
-        return occupancy.least_width_of(self.shape(spec, self._card.busy_warps()), self._card)
+        return occupancy.least_width_of(self._shape_when_full(spec), self._card)
+
+    def _shape_when_full(self, spec: KernelSpec) -> LaunchShape:
+        return self.shape(spec, self._card.unhindered_warps())
 
     def describe(self) -> str:
         card = self._properties

@@ -59,7 +59,7 @@ class Card:
             workspace_bytes,
         )
 
-    def busy_warps(self) -> int:
+    def unhindered_warps(self) -> int:
         return self.multiprocessors * _UNHINDERED_WARPS
 
     def share_of(self, count: int) -> int:

@@ -54,10 +54,8 @@ class Trial:
             width = max(1, min(width, work.most_gpu_chains))
         self._job_chains = chains or width
         room = backend.capacity(self._spec) or self._job_chains
-        self._chains = min(self._job_chains, _MOST_WIDTHS * width, room)
-        self._chains = max(
-            1, min(self._chains, _MOST_VALUES // max(1, work.spec.problem.space.size))
-        )
+        on_host = _MOST_VALUES // max(1, work.spec.problem.space.size)
+        self._chains = max(1, min(self._job_chains, _MOST_WIDTHS * width, room, on_host))
         steps = _NOMINAL_STEPS if work.steps is None else work.steps
         self._length = max(1, steps * work.spec.effort // self._spec.effort)
 
