@@ -2,8 +2,10 @@
 
 # Users find every move here. A move that reads a problem's data lives with that problem.
 
+from gpuanneal.problems.constrained.ejection_chain import EjectionChain
 from gpuanneal.problems.partitioning.controlled_flip import ControlledFlip
 from gpuanneal.problems.quadratic.colour_sweep import ColourSweep
+from gpuanneal.problems.quadratic.flip_chain import FlipChain
 from gpuanneal.problems.scheduling.guided_block_move import GuidedBlockMove
 from gpuanneal.problems.tours.controlled_two_opt import ControlledTwoOpt
 from gpuanneal.problems.tours.kick_and_descend import KickAndDescend
@@ -35,6 +37,8 @@ __all__ = [
     "ControlledFlip",
     "ControlledTwoOpt",
     "Custom",
+    "EjectionChain",
+    "FlipChain",
     "GaussianStep",
     "GuidedBlockMove",
     "Insertion",

@@ -33,13 +33,14 @@ class Result(RunRecord):
 def result_of(plan: Plan, outcome: Outcome, monitor: Monitor, backend: str, seed: int) -> Result:
     assert monitor.reason is not None
     outcome = outcome.including(monitor.recounted_best)
+    states, costs = plan.problem.finished(outcome.states, outcome.costs)
     evaluations = monitor.tally.evaluations
     # `solve` spends time outside the run that it reports, and lost workers take chains with them.
     whole_run = evaluations <= plan.chains * plan.steps and len(outcome.costs) == plan.chains
     result = Result(
         problem=plan.problem,
-        costs=outcome.costs,
-        states=outcome.states,
+        costs=costs,
+        states=states,
         evaluations=evaluations,
         seconds=monitor.clock.seconds(),
         backend=backend,
@@ -52,6 +53,7 @@ def result_of(plan: Plan, outcome: Outcome, monitor: Monitor, backend: str, seed
     )
     if result.stop_reason is StopReason.TIME_LIMIT and monitor.began_late:
         warnings.warn(LATE_START_WARNING, stacklevel=3)
-    if complaint := plan.problem.complaint(result.best_state, result.best_cost):
-        warnings.warn(complaint, stacklevel=3)
+    best = result.best_state
+    if remark := plan.problem.complaint(best, result.best_cost) or plan.problem.caveat(best):
+        warnings.warn(remark, stacklevel=3)
     return result

@@ -47,12 +47,8 @@ def _mixed(word: DeviceArray) -> DeviceArray:
 def derive(seed: int, *path: int) -> int:
     """An unrelated seed for each path."""
     key = 0
-    # SplitMix64 again, in Python's integers, which are quicker for one number.
     for part in (seed, *path):
-        key = ((key ^ int(part)) + 0x9E3779B97F4A7C15) % 2**64
-        key = (key ^ key >> 30) * 0xBF58476D1CE4E5B9 % 2**64
-        key = (key ^ key >> 27) * 0x94D049BB133111EB % 2**64
-        key ^= key >> 31
+        key = SideStream(key ^ int(part)).next()
     return key
 
 
@@ -94,6 +90,22 @@ def _rotate_left(words: Array, by: int) -> Array:
     words <<= _u32(by)
     words |= carried
     return words
+
+
+class SideStream:
+    """SplitMix64 for one chain, in Python's integers. Twin of the kernels' own."""
+
+    def __init__(self, key: int) -> None:
+        self._state = key
+
+    def next(self) -> int:
+        word = self._state = (self._state + 0x9E3779B97F4A7C15) % 2**64
+        word = (word ^ word >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+        word = (word ^ word >> 27) * 0x94D049BB133111EB % 2**64
+        return word ^ word >> 31
+
+    def below(self, bound: int) -> int:
+        return self.next() * bound >> 64
 
 
 class Streams:

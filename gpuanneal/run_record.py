@@ -52,7 +52,16 @@ class RunRecord:
     @property
     def objective(self) -> Any:
         """The best cost in the problem's own sense."""
-        return self.problem.objective(self.best_cost)
+        return self.problem.objective_of(self.best_state, self.best_cost)
+
+    @property
+    def feasible(self) -> bool:
+        """Whether a recount shows that the best state meets every hard constraint."""
+        return not self.violations()
+
+    def violations(self) -> dict[Hashable, float]:
+        """The name of each hard constraint that the best state breaks, and by how much."""
+        return self.problem.violations(self.best_state, self.best_cost)
 
     @property
     def final_states(self) -> Array:
@@ -62,7 +71,7 @@ class RunRecord:
     def by_label(self, chain: int | None = None) -> dict[Hashable, Any]:
         """The best state, or that of one chain, as a dict from each variable's label."""
         state = self.best_state if chain is None else self.states[chain]
-        return dict(zip(self.problem.labels, state.tolist(), strict=True))
+        return dict(zip(self.problem.labels, self.problem.values_of(state), strict=True))
 
     def distinct(self) -> Solutions:
         """The chains' best states without repeats: by cost, and then the most often found."""
@@ -88,8 +97,10 @@ class RunRecord:
         return needed * self.seconds / len(self.costs)
 
     def __repr__(self) -> str:
+        is_broken = self.problem.complaint(self.best_state, self.best_cost)
+        objective = f"{self.objective}{', feasible=False' if is_broken else ''}"
         return (
-            f"Result(objective={self.objective}, best_state={brief(self.best_state)},\n"
+            f"Result(objective={objective}, best_state={brief(self.best_state)},\n"
             f"       chains={len(self.costs)}, evaluations={self.evaluations}, "
             f"seconds={self.seconds:.3g},\n"
             f"       backend={self.backend!r}, seed={self.seed}, stop_reason={self.stop_reason!r})"

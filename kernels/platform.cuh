@@ -110,6 +110,8 @@ GA_FN f32 square_root(f32 value) { return __fsqrt_rn(value); }
 GA_FN f64 square_root(f64 value) { return __dsqrt_rn(value); }
 GA_FN u32 high_product(u32 a, u32 b) { return __umulhi(a, b); }
 GA_FN int bit_length(u32 word) { return 32 - __clz(word); }
+GA_FN int count_bits(u32 word) { return __popc(word); }
+GA_FN int lowest_bit(u32 word) { return __popc(~word & (word - 1)); }
 GA_FN void stay_scalar() {}
 template <class T>
 GA_FN void opaque(T&) {}
@@ -142,6 +144,8 @@ GA_FN void opaque(T& value) {
 }
 GA_FN u32 high_product(u32 a, u32 b) { return u32(u64(a) * b >> 32); }
 GA_FN int bit_length(u32 word) { return word ? 32 - __builtin_clz(word) : 0; }
+GA_FN int count_bits(u32 word) { return __builtin_popcount(word); }
+GA_FN int lowest_bit(u32 word) { return __builtin_ctz(word); }
 GA_FN f32 square_root(f32 value) { return __builtin_sqrtf(value); }
 GA_FN f64 square_root(f64 value) { return __builtin_sqrt(value); }
 GA_FN int lowest_lane(u64 lanes) { return __builtin_ctzll(lanes); }

@@ -118,6 +118,7 @@ GA_FN void take_step(const Job& job, const Move& move, Group<Job>& group, int fi
     const auto chain = job.chains[first + lane];
     job.chains.note(chain, edits[lane], group.journal_length[lane]);
     apply_edit(job.problem, chain, edits[lane]);
+    if constexpr (Job::Problem::REPRICES) group.cost[lane] = job.problem.energy(chain);
     if constexpr (Job::Problem::RELAXED)
       job.save_if_better(chain, group.best[lane], group.journal_length[lane]);
   });

@@ -15,6 +15,14 @@ struct Solo {
   GA_FN static T sum(T value) {
     return value;
   }
+  template <class T>
+  GA_FN static T least(T value) {
+    return value;
+  }
+  template <class T>
+  GA_FN static T lowest_scoring(const T& own) {
+    return own;
+  }
 
   // A small array of which every thread sees the same.
   template <class T, int MOST>
@@ -42,7 +50,7 @@ struct Warp {
   GA_FN static void sync() { __syncwarp(ALL); }
   // A bit for each lane.
   GA_FN static u32 vote(bool flag) { return __ballot_sync(ALL, flag); }
-  GA_FN static int first(u32 lanes) { return __popc(~lanes & (lanes - 1)); }
+  GA_FN static int first(u32 lanes) { return lowest_bit(lanes); }
 
   // Another lane's value, of any plain type.
   template <class T>
@@ -60,6 +68,12 @@ struct Warp {
     GA_UNROLL
     for (int gap = SIZE / 2; gap; gap /= 2) value = lesser(value, from(rank() ^ gap, value));
     return value;
+  }
+
+  // Of the lanes' records, the first with the least `score`.
+  template <class T>
+  GA_FN static T lowest_scoring(const T& own) {
+    return from(first(vote(own.score == least(own.score))), own);
   }
 
   // These two are for integers. Real numbers would round otherwise than in one thread's sum.

@@ -184,6 +184,7 @@ struct Speculation {
         apply_edit(job.problem, own, edit);
     });
     Warp::sync();
+    if constexpr (Problem::REPRICES) group.cost[0] = job.problem.energy(shared);
     if constexpr (Problem::RELAXED)
       job.save_if_better(shared, group.best[0], group.journal_length[0]);
   }

@@ -67,7 +67,7 @@ def anneal(
     """Runs `chains` chains for `steps` proposals each, and returns each chain's best.
 
     Args:
-        problem: From `ga.load`, `ga.problems` or `ga.Problem`.
+        problem: From `ga.load`, `ga.problems` or `ga.Problem`; or a BQM or a CQM from dimod.
         chains: How many chains.
         steps: Proposals for each chain. Most schedules are fitted to this number. `Huang` and
             `Aarts` cool at their own pace.

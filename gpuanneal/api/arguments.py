@@ -4,12 +4,14 @@ from typing import Any
 
 from gpuanneal import checks
 from gpuanneal.arrays import Array
+from gpuanneal.formats import dimod_models
 from gpuanneal.problems import Problem
 from gpuanneal.space_moves import Move
 
 
 def checked_problem(problem: Any) -> Problem:
-    return checks.instance("problem", problem, Problem, "a ga.Problem or one from ga.load")
+    wanted = "a ga.Problem, one from ga.load, or a BQM or a CQM from dimod"
+    return dimod_models.problem_of(problem) or checks.instance("problem", problem, Problem, wanted)
 
 
 def checked_move(problem: Problem, move: Any) -> Move:

@@ -63,7 +63,7 @@ def solve(
     listed here are as for `anneal`.
 
     Args:
-        problem: From `ga.load`, `ga.problems` or `ga.Problem`.
+        problem: From `ga.load`, `ga.problems` or `ga.Problem`; or a BQM or a CQM from dimod.
         time_limit: Seconds to spend, compiling apart. The default is 5, unless `steps` is given.
         steps: Proposals for each chain, in place of a time. The result then depends only on the
             seed, and a `time_limit` only cuts the search short.
@@ -104,7 +104,7 @@ def solve(
     hints = problem.solve_hints()
     request = SolveRequest(
         problem=problem,
-        hints=hints if move is None else replace(hints, move=move, gpu_move=None),
+        hints=hints if move is None else replace(hints, move=move, gpu_move=None, rivals=()),
         seed=stored.seed,
         initial=initial,
         chains=chains,

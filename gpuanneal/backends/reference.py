@@ -63,10 +63,18 @@ class NumpyBatch(Batch):
         problem, move, schedule = self._spec.problem, self._spec.move, self._schedule
         self._spare[:] = self._states
         proposals = Proposals(problem, self._spare, self._streams, step, self._scales)
+        drawn: list[Array] = []
+
+        def thresholds() -> Array:
+            drawn.append(move.threshold_words(proposals))
+            return self._thresholds(entry, drawn[0])
+
+        proposals.thresholds = thresholds
         move.propose(proposals)
         if audit := problem.audit:
             audit(step, move.part_at(step), self._states, proposals.states)
-        candidates = self._price(proposals.states)
+        prices = self._price(proposals.states)
+        candidates = prices if proposals.rises is None else self.costs + proposals.rises
         trial = Trial(
             problem,
             self._states,
@@ -74,18 +82,26 @@ class NumpyBatch(Batch):
             self.costs,
             candidates,
             self.best_costs,
-            move.threshold_words(proposals),
+            drawn[0] if drawn else move.threshold_words(proposals),
         )
         with np.errstate(invalid="ignore", over="ignore", divide="ignore"):  # as in the kernels
             accepted = schedule.accepts(self.memory, entry, trial)
             self.costs = np.where(accepted, candidates, self.costs)
             schedule.adapt(self.memory, entry, accepted, trial.changes, costs.widened(self.costs))
+        if proposals.rises is not None:
+            self.costs = np.where(accepted, prices, self.costs)
         move.learn(proposals, accepted)
 
         movers = np.flatnonzero(accepted)
         _copy_rows(self._states, proposals.states, movers)
         self.acceptances += accepted
         self._record(movers)
+
+    def _thresholds(self, entry: np.float32, words: Array) -> Array:
+        """As a kernel sees them: the ceilings, less the costs."""
+        with np.errstate(invalid="ignore", over="ignore", divide="ignore"):
+            rises = self._schedule.thresholds(self.memory, entry, words, self.costs, self.best_costs)
+            return np.asarray(costs.ceilings(self.costs, rises) - self.costs, np.float32)
 
     def _price(self, states: Array) -> Array:
         prices = self._spec.problem.energies_of(states)

@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from gpuanneal import files
-from gpuanneal.formats import tsplib
-from gpuanneal.problems import QAP, TSP, Problem
+from gpuanneal.formats import highs, opb, tsplib, wcnf
+from gpuanneal.problems import QAP, TSP, Model, Problem
 from gpuanneal.result import Result
 from gpuanneal.spaces import Permutation
+from gpuanneal.stop_reason import StopReason
 
 # A spreadsheet takes a cell that starts with one of these for a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -35,6 +36,10 @@ def facts(result: Result) -> dict[str, Any]:
 
 def show(result: Result) -> None:
     for name, value in facts(result).items():
+        if isinstance(value, dict):
+            if not value:
+                continue
+            value = [{"name": key, "value": item} for key, item in value.items()]
         if isinstance(value, list):
             tabular = bool(value) and isinstance(value[0], dict)
             words = (" ".join(map(_shown, v.values())) if tabular else _shown(v) for v in value)
@@ -48,6 +53,8 @@ def check(path: str, problem: Problem) -> None:
         raise ValueError(f"--output must end in one of {', '.join(_WRITERS)}, .npz: {path}")
     if suffix == ".tour" and not isinstance(problem, TSP):
         raise ValueError(f"--output {path} needs a tour, but this is a {type(problem).__name__}")
+    if suffix == ".sol" and not isinstance(problem, Model):
+        raise ValueError(f"--output {path} needs a model, but this is a {type(problem).__name__}")
     files.check_writable("--output", path)
 
 
@@ -89,8 +96,23 @@ def _inert(cell: Any) -> Any:
     return f"'{cell}" if formula else cell
 
 
+def _as_solution(result: Result) -> str:
+    """In the form that the tools of the model's format read."""
+    model = result.problem
+    assert isinstance(model, Model)
+    values, format = model.values_of(result.best_state), model.formulation.format
+    if format in ("mps", "lp"):
+        return highs.solution_text(model.labels, values, result.objective)
+    status = "OPTIMUM FOUND" if result.stop_reason is StopReason.OPTIMAL else "SATISFIABLE"
+    # The competitions' `o` line claims a solution, so an infeasible state gets none.
+    head = f"o {result.objective}\ns {status}\n" if result.feasible else "s UNKNOWN\n"
+    line = opb.value_line(model.labels, values) if format == "opb" else wcnf.value_line(values)
+    return f"{head}{line}\n"
+
+
 _WRITERS: dict[str, Callable[[Result], str]] = {
     ".csv": _as_csv,
     ".json": lambda result: json.dumps(facts(result)) + "\n",
+    ".sol": _as_solution,
     ".tour": lambda result: tsplib.tour_text(result.best_state, result.objective),
 }

@@ -56,7 +56,7 @@ def _add_search(parser: argparse.ArgumentParser, time_default: str = "") -> None
     add = parser.add_argument
     add("file", metavar="FILE", help="the problem, or - for standard input")
     add("--format", choices=formats.FORMATS, help="default: found from the content")
-    add("--maximize", action="store_true", help="for a QUBO file that is meant so")
+    add("--maximize", action="store_true", help="for a QUBO or an MPS file that is meant so")
     add(
         "--decimal", choices=(".", ","), metavar="MARK", help=". or , where the file leaves it open"
     )
@@ -74,7 +74,7 @@ def _add_search(parser: argparse.ArgumentParser, time_default: str = "") -> None
     add(
         "--output",
         metavar="FILE",
-        help="save the answer as .csv, .json, .tour or the whole result as .npz",
+        help="save the answer as .csv, .json, .tour, .sol or the whole result as .npz",
     )
     add("--plot", metavar="FILE", help="save a picture of the run and its answer")
     add("--seed", type=int, metavar="N", help="default: drawn, and reported")

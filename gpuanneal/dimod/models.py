@@ -1,39 +1,34 @@
 """Between dimod's models and samples and the package's problems and states."""
 
+import math
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from gpuanneal import checks, rng
+from gpuanneal import rng
 from gpuanneal.arrays import Array
 from gpuanneal.extras import require
+from gpuanneal.formats.dimod_models import bqm_terms
 from gpuanneal.problems.quadratic.base import Quadratic
-from gpuanneal.problems.terms import Terms, in_order
 from gpuanneal.spaces import Bits, Spins
 
 dimod = require("dimod", "gpuanneal.dimod")
 GENERATORS = ("none", "tile", "random")
+# Temperatures are single precision, so a model whose largest bias is beyond these is rescaled.
+_SMALLEST, _LARGEST = 1e-15, 1e25
 
 
 def as_problem(bqm: Any) -> tuple[Quadratic, float]:
     """The model without its offset, divided by a unit that makes it whole where one does."""
-    labels = in_order(bqm.variables)
-    linear, (rows, columns, quadratic), offset = bqm.to_numpy_vectors(variable_order=labels)
-    every = np.arange(len(labels))
-    rows, columns = np.concatenate([every, rows]), np.concatenate([every, columns])
-    values = np.concatenate([linear, quadratic]).astype(np.float64)
-    for bad in np.flatnonzero(~np.isfinite(values))[:1]:
-        names = dict.fromkeys(labels[end[bad]] for end in (rows, columns))
-        raise ValueError(
-            f"the bias of {', '.join(map(repr, names))} is {values[bad]}, but must be finite"
-        )
-    checks.number("the model's offset", float(offset))
-    unit = _common_unit(values)
-    if unit:
-        values = (values / unit).astype(np.int64)
-    space = (Spins if bqm.vartype is dimod.SPIN else Bits)(len(labels))
-    terms = Terms(len(labels), rows.astype(np.int64), columns.astype(np.int64), values, labels)
+    terms, _ = bqm_terms(bqm)
+    if unit := _common_unit(terms.values):
+        terms = replace(terms, values=(terms.values / unit).astype(np.int64))
+    elif not _SMALLEST < (largest := float(np.abs(terms.values).max())) < _LARGEST:
+        unit = math.ldexp(1, math.frexp(largest)[1] - 1)
+        terms = replace(terms, values=terms.values / unit)
+    space = (Spins if bqm.vartype is dimod.SPIN else Bits)(terms.size)
     return Quadratic(space, terms, 0), unit or 1.0
 
 

@@ -2,6 +2,7 @@
 
 import inspect
 import time
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 
 from gpuanneal import backends, checks
 from gpuanneal.backends import driver
-from gpuanneal.dimod import betas, bit_sliced
+from gpuanneal.dimod import betas, bit_sliced, solved
 from gpuanneal.dimod.models import as_problem, dimod, start_states
 from gpuanneal.dimod.reads import take_packed_reads, take_reads, work_of
 from gpuanneal.engine.budget import Budget
@@ -28,8 +29,8 @@ _MOST_BYTES, _BYTES_PER_READ = 2**28, 64
 _ORDERS: dict[str, Move] = {"index": Sweep(), "colour": ColourSweep()}
 
 
-class AnnealingSampler(dimod.Sampler):  # type: ignore[misc]
-    """Simulated annealing for binary quadratic models. Each read is an independent chain."""
+class AnnealingSampler(dimod.Sampler, dimod.PolySampler):  # type: ignore[misc]
+    """Simulated annealing for dimod's models. Each read is an independent chain."""
 
     @property
     def parameters(self) -> dict[str, list[str]]:
@@ -149,6 +150,54 @@ class AnnealingSampler(dimod.Sampler):  # type: ignore[misc]
             order=next((name for name, sweep in _ORDERS.items() if sweep == plan.move), None),
         )
         return samples
+
+    def sample_cqm(
+        self,
+        cqm: Any,
+        time_limit: float | None = None,
+        *,
+        num_reads: int | None = None,
+        rtol: float = 1e-6,
+        atol: float = 1e-8,
+        **options: Any,
+    ) -> Any:
+        """Searches a constrained quadratic model with `ga.solve`, whose arguments it takes too.
+
+        Returns the distinct feasible states that the chains found, or with `num_reads` that many
+        of them, which may repeat. If there is none, it returns the least broken state and warns.
+        So `first` is the answer. `rtol` and `atol` are for `is_feasible` and `is_satisfied`.
+        """
+        known = self._for_solve(time_limit, options)
+        return solved.cqm_samples(cqm, num_reads, known, rtol=rtol, atol=atol)
+
+    def sample_poly(
+        self,
+        polynomial: Any,
+        time_limit: float | None = None,
+        *,
+        num_reads: int | None = None,
+        **options: Any,
+    ) -> Any:
+        """The same for a `dimod.BinaryPolynomial`. `sample_hubo` and `sample_hising` call it."""
+        return solved.polynomial_samples(polynomial, num_reads, self._for_solve(time_limit, options))
+
+    def sample_dqm(
+        self,
+        dqm: Any,
+        time_limit: float | None = None,
+        *,
+        num_reads: int | None = None,
+        **options: Any,
+    ) -> Any:
+        """The same for a discrete quadratic model. A sample holds each variable's case."""
+        return solved.dqm_samples(dqm, num_reads, self._for_solve(time_limit, options))
+
+    def _for_solve(self, time_limit: float | None, options: dict[str, Any]) -> dict[str, Any]:
+        for name in sorted(options.keys() - solved.OPTIONS):
+            category = dimod.exceptions.SamplerUnknownArgWarning
+            warnings.warn(f"Ignoring unknown kwarg: {name!r}", category, stacklevel=3)
+        known = {name: value for name, value in options.items() if name in solved.OPTIONS}
+        return {"progress": False, "time_limit": time_limit, **known}
 
 
 def _move_for(order: Any, randomize_order: bool) -> Move:

@@ -73,6 +73,8 @@ class TemperatureEstimator:
         """
         if self.problem.space.count() == 1:
             return _WHEN_FLAT
+        if known := self.move.temperature_range(self.problem):
+            return within_range(known[0]), within_range(known[1])
         sizes = np.abs(self.changes(count))
         sizes = np.clip(sizes[sizes > 0], COLDEST, HOTTEST)
         if not len(sizes):

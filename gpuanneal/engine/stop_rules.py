@@ -114,7 +114,8 @@ class Callback(StopRule):
             leader.cost < self._least_seen and leader.true_cost <= self._best.best_cost
         ):
             self._least_seen, cost = leader.cost, leader.true_cost
-            self._best = Progress(0, 0, 0, cost, problem.objective(cost), leader.state)
+            objective = problem.objective_of(leader.state, cost)
+            self._best = Progress(0, 0, 0, cost, objective, leader.state)
         progress = replace(
             self._best,
             steps=status.steps,

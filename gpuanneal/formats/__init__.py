@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 
 from gpuanneal import checks
 from gpuanneal.errors import FormatError
@@ -11,17 +12,23 @@ from gpuanneal.formats import (
     csv,
     gset,
     knapsack,
+    lp,
     metis,
+    mps,
+    opb,
     qaplib,
     qubo,
     tidy,
     tsplib,
+    wcnf,
     wtsds,
 )
 from gpuanneal.formats.text import Text
-from gpuanneal.problems import QUBO, Problem
+from gpuanneal.problems import QUBO, Model, Problem
 
 # Each has `recognises(text)` and `read(text)`. They are tried in this order, with CSV between.
+# A model's reader takes the text as it is, since commas, quotes and semicolons have a meaning there.
+_MODELS = {"mps": mps, "lp": lp, "opb": opb, "wcnf": wcnf}
 _WITH_KEYWORDS = {"wtsds": wtsds, "tsplib": tsplib, "blocks": blocks, "qubo": qubo}
 _OF_NUMBERS = {
     "metis": metis,
@@ -30,7 +37,7 @@ _OF_NUMBERS = {
     "knapsack": knapsack,
     "qaplib": qaplib,
 }
-FORMATS = (*_WITH_KEYWORDS, *_OF_NUMBERS, "csv")
+FORMATS = (*_WITH_KEYWORDS, *_OF_NUMBERS, *_MODELS, "csv")
 
 
 def load(
@@ -48,7 +55,7 @@ def load(
     Args:
         path: A file, or "-" for standard input.
         format: The default is found from the content.
-        maximize: For a QUBO file that is meant so.
+        maximize: For a QUBO or an MPS file that is meant so.
         decimal: "." or ",", where a file's numbers leave it open.
         problem: For CSV: "tsp", "maxcut", "bisection", "knapsack" or "floorplan".
         columns: For CSV: a header, or a number from 1, for each role, as in {"x": "East"}.
@@ -79,6 +86,9 @@ def load(
         raise text.error(None, "there is not enough memory to read it") from None
     if maximize and isinstance(loaded, QUBO):
         return loaded.maximized()
+    # Many MPS files do not give their sense.
+    if maximize and isinstance(loaded, Model) and loaded.formulation.format == "mps":
+        return Model.formulated(replace(loaded.formulation, maximize=True))
     if maximize and not loaded.maximize:
         raise ValueError(f"maximize does not apply to {text.name}, a {type(loaded).__name__}")
     return loaded
@@ -88,6 +98,10 @@ def _read(text: Text, format: str | None, hints: csv.Hints) -> Problem:
     if format is None:
         head = tidy.head_of(text)
         format = next((name for name, r in _WITH_KEYWORDS.items() if r.recognises(head)), None)
+        format = format or next((name for name, r in _MODELS.items() if r.recognises(text)), None)
+    if format in _MODELS:
+        model: Problem = _MODELS[format].read(text)
+        return model
     if format == "csv" or (format is None and csv.recognises(text)):
         return csv.read(text, hints)
     plain = tidy.with_plain_separators(text, hints.decimal)

@@ -2,6 +2,7 @@
 
 from gpuanneal.problems.assignment.qap import QAP
 from gpuanneal.problems.base import Problem
+from gpuanneal.problems.constrained.model import Model
 from gpuanneal.problems.packing.floorplan import Floorplan
 from gpuanneal.problems.packing.knapsack import Knapsack
 from gpuanneal.problems.partitioning.bisection import Bisection
@@ -22,6 +23,7 @@ __all__ = [
     "Ising",
     "Knapsack",
     "MaxCut",
+    "Model",
     "OneMax",
     "PolynomialRoots",
     "Problem",

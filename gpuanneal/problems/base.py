@@ -122,6 +122,10 @@ class Problem:
         """A cost in the problem's own sense. The map is its own inverse."""
         return 0 - cost if self.maximize else cost
 
+    def objective_of(self, state: Array, cost: float) -> float:
+        """The same for a state's cost, which may include a penalty that is no part of it."""
+        return self.objective(cost)
+
     def definition(self) -> Any:
         """The arrays and numbers that tell it from others of its class and space.
 
@@ -133,6 +137,10 @@ class Problem:
 
     def solution(self, state: Array) -> list[Any]:
         """A state in the form that the command prints."""
+        return self.values_of(state)
+
+    def values_of(self, state: Array) -> list[Any]:
+        """As Python's numbers."""
         return list(state.tolist())
 
     def remarks(self, state: Array) -> dict[str, Any]:
@@ -142,6 +150,18 @@ class Problem:
     def complaint(self, state: Array, cost: float) -> str | None:
         """Why the best state of a run is no answer, if it is none."""
         return "no feasible state was found: every cost was inf" if cost == np.inf else None
+
+    def violations(self, state: Array, cost: float) -> dict[Hashable, float]:
+        """The constraints that a state breaks, and by how much."""
+        return {"cost": np.inf} if cost == np.inf else {}
+
+    def caveat(self, state: Array) -> str | None:
+        """What a user should know of a state that is an answer."""
+        return None
+
+    def finished(self, states: Array, costs: Array) -> tuple[Array, Array]:
+        """The chains' best states and their costs, after any last work that is no annealing."""
+        return states, costs
 
     def price(self, states: Array) -> Array:
         """Prices valid states in full, as int64 or float64."""

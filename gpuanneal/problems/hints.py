@@ -36,13 +36,23 @@ class SolveHints:
     hottest: float = math.inf
     changes: Callable[[Array], Array] | None = None
     # In place of that, the start and end themselves, or how they follow from a good state.
-    span: tuple[float, float] | Callable[[Array], tuple[float, float]] | None = None
+    span: tuple[float, float] | Callable[[Array], tuple[float, float] | None] | None = None
+    # For a span that is given: what it becomes after the pilot, from a good state,
+    revised_span: Callable[[Array], tuple[float, float]] | None = None
+    # or as multiples of the temperature at which the pilot last gained.
+    around_last_gain: tuple[float, float] | None = None
+    # Whether real values are to be polished, by a long and deep quench.
+    has_reals: bool = False
     # Temperatures fall evenly in their power of this: 0 is geometric, 1 is linear.
     power: float = 0.0
     # Better starts than random ones, from a count of chains and a seed. They are used in turn.
     starts: Callable[[int, int], Array] | None = None
     # Better ones still, from a round's seconds and a seed; None where they would take too long.
     searched: Callable[[float, int], Array | None] | None = None
+    # Whether chains may be resampled by their costs.
+    cooperates: bool = True
+    # Other ways to search, which each get a pilot, unless their `span` of a good state is None.
+    rivals: tuple["SolveHints", ...] = ()
 
 
 def hints_for(space: Space) -> SolveHints:
@@ -66,4 +76,4 @@ def hints_for(space: Space) -> SolveHints:
         }
         return SolveHints(Mixture(weights), 50 * size**2, acceptance=(0.05, 0.0002))
     jumps = {AdaptiveGaussianStep(): 3.0, ScaleFreeStep(): 3.0}
-    return SolveHints(Mixture(jumps), 2000 * size)
+    return SolveHints(Mixture(jumps), 2000 * size, has_reals=True)

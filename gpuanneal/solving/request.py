@@ -37,5 +37,5 @@ class SolveRequest:
             schedule=Constant(1),
             move=self.hints.move,
             initial=self.initial,
-            cooperation=PopulationAnnealing(),
+            cooperation=PopulationAnnealing() if self.hints.cooperates else None,
         )

@@ -18,6 +18,7 @@ from gpuanneal.parallel.placement import open_chains
 from gpuanneal.parallel.pool import WorkerPool
 from gpuanneal.schedules import Stages
 from gpuanneal.solving import shares, temperatures
+from gpuanneal.solving.pilots import Pilots
 from gpuanneal.solving.request import SolveRequest
 from gpuanneal.solving.round import Finished, Rate, Round
 from gpuanneal.solving.sizing import CHAINS_FOR_STEPS, Sizing
@@ -27,6 +28,8 @@ from gpuanneal.storage.checkpoint import Checkpoint
 
 # Spaces this small are priced whole: those with a kernel, and those with a user's cost.
 _ENUMERATED, _ENUMERATED_BY_USER = 2**13, 2**8
+# That is, unless a model is so large that they would have more entries than this.
+_ENUMERATED_ENTRIES = 2**27
 # What a step counts for, where a budget of steps must not depend on the clock.
 _NOMINAL_STEP_SECONDS = 5e-9
 
@@ -34,7 +37,7 @@ _NOMINAL_STEP_SECONDS = 5e-9
 class SearchState(NamedTuple):
     """What a search has settled so far. Checkpoints hold these in this order."""
 
-    # How many have begun, the pilot included.
+    # How many have begun. The pilots count as one.
     rounds: int = 0
     # The hottest and the coldest temperature.
     span: tuple[float, float] = (1.0, 1.0)
@@ -48,23 +51,31 @@ class SearchState(NamedTuple):
 class Search:
     def __init__(self, request: SolveRequest, hardware: Hardware, monitor: Monitor) -> None:
         self._request, self._hardware, self._monitor = request, hardware, monitor
-        self._plan, self._hints, self._clock = request.blank_plan(), request.hints, monitor.clock
-        self._estimator = TemperatureEstimator(
-            request.problem, request.hints.move, request.seed, hardware, monitor
-        )
+        self._pilots, self._clock = Pilots(request.hints), monitor.clock
+        self._take_chosen_way()
         self._state = SearchState(on_workers=isinstance(hardware, WorkerPool))
         self._best: Finished | None = None
         self._round: Round | None = None
+
+    def _take_chosen_way(self) -> None:
+        self._hints = self._pilots.hints
+        self._request = request = replace(self._request, hints=self._hints)
+        self._plan = request.blank_plan()
+        self._estimator = TemperatureEstimator(
+            request.problem, self._hints.move, request.seed, self._hardware, self._monitor
+        )
+        vars(self).pop("_sizing", None)
 
     def run(self) -> Finished:
         """The best round. The reason for stopping is left in the monitor."""
         request, monitor = self._request, self._monitor
         limit = _ENUMERATED if request.problem.built_in else _ENUMERATED_BY_USER
+        limit = min(limit, max(1, _ENUMERATED_ENTRIES // max(1, request.problem.pricing_width())))
         if request.problem.space.count() <= (limit if request.may_enumerate else 1):
             return self._enumerate()
         monitor.checkpoints.follow(self._saved)
         if self._round is None and self._best is None:
-            self._round = self._pilot()
+            self._round = self._first_pilot()
         while (current := self._round or self._next_round()) is not None:
             self._round = current
             self._run_round(current)
@@ -96,12 +107,25 @@ class Search:
             self._best = last
 
         patience, is_pilot = self._request.patience, self._state.rounds == 1
+        if is_pilot:
+            self._pilots.record(least.item(), self._span_after(last), rate)
         if patience is not None and self._state.deadlines and not is_pilot:
             idle_steps = monitor.idle_steps if gained else last.plan.steps
             if idle_steps >= patience:
                 monitor.stop(StopReason.PATIENCE)
         if current.was_hurried and not is_pilot and monitor.reason is None:
             monitor.stop(StopReason.PATIENCE)
+
+    def _span_after(self, pilot: Finished) -> tuple[float, float]:
+        plan, outcome, monitor = pilot.plan, pilot.outcome, self._monitor
+        if self._hints.around_last_gain is None:
+            return self._state.span
+        best = int(outcome.costs.argmin())
+        if plan.problem.complaint(outcome.states[best], outcome.costs[best]):
+            return self._state.span
+        assert isinstance(plan.schedule, Stages)
+        step = plan.steps - monitor.idle_steps
+        return temperatures.span_around_gain(self._hints, self._state.span, plan.schedule, step)
 
     def _reason_at_end(self) -> StopReason:
         budget = self._monitor.budget
@@ -111,29 +135,54 @@ class Search:
         is_spent = self._monitor.tally.steps == budget.steps
         return StopReason.STEPS if is_spent else StopReason.PATIENCE
 
+    def _first_pilot(self) -> Round:
+        budget = self._monitor.budget
+        if budget.steps is None:
+            samples = shares.first_samples_by_clock(budget.seconds, self._sizing.seconds_per_state)
+        else:
+            chains = self._request.chains or CHAINS_FOR_STEPS
+            samples = shares.first_samples_by_steps(budget.steps * chains)
+        span = temperatures.first_span(self._estimator, self._hints, samples)
+        self._state = self._state._replace(rounds=1, span=span)
+        return self._pilot()
+
     def _pilot(self) -> Round:
         """It measures the rate, and finds good states around which to choose the temperatures."""
         request, budget = self._request, self._monitor.budget
         if budget.steps is not None:
             chains = request.chains or CHAINS_FOR_STEPS
-            self._choose_first_span(shares.first_samples_by_steps(budget.steps * chains))
             return self._begin(chains, shares.PILOT_STAGES, steps=shares.pilot_steps(budget.steps))
-        sizing = self._sizing
-        self._choose_first_span(
-            shares.first_samples_by_clock(budget.seconds, sizing.seconds_per_state)
-        )
-        chains = request.chains or sizing.narrowest()
+        chains = request.chains or self._sizing.narrowest()
         pilot = self._begin(chains, shares.PILOT_STAGES, deadline=budget.seconds)
         # Its time counts from now, since setting it up may have taken longer than it lasts.
         seconds = shares.pilot_seconds(budget.seconds, on_workers=self._state.on_workers)
         pilot.deadline = min(budget.seconds, self._clock.seconds() + seconds)
         return pilot
 
+    def _rival_pilot(self) -> Round | None:
+        """None once every way has had its pilot, or there is no time for another."""
+        pilots, budget = self._pilots, self._monitor.budget
+        assert self._best is not None
+        while pilots.untried < len(pilots.ways):
+            way, pilots.untried = pilots.untried, pilots.untried + 1
+            if budget.by_clock and not shares.has_time_for_rival(self._clock.seconds(), budget.seconds):
+                break
+            if span := temperatures.rival_span(pilots.ways[way], self._best.outcome):
+                pilots.chosen, self._state = way, self._state._replace(span=span)
+                self._take_chosen_way()
+                return self._pilot()
+        if best := pilots.choose_best():
+            self._state = self._state._replace(span=best.span, rate=best.rate)
+            self._take_chosen_way()
+        return None
+
     def _next_round(self) -> Round | None:
         monitor = self._monitor
         if monitor.reason:
             return None
         try:
+            if self._state.rounds == 1 and (rival := self._rival_pilot()):
+                return rival
             if monitor.budget.steps is None:
                 return self._next_by_clock()
             return self._next_by_steps(monitor.budget.steps)
@@ -148,6 +197,7 @@ class Search:
         self._refine_span(shares.samples_by_steps(budget * chains))
         size, effort = self._plan.problem.space.size, self._plan.spec.effort
         stages = shares.stages_by_steps(budget, chains * effort, size)
+        self._state = self._state._replace(rounds=2)
         return self._begin(chains, stages, steps=budget - self._monitor.tally.steps)
 
     def _next_by_clock(self) -> Round | None:
@@ -168,16 +218,13 @@ class Search:
             chains = self._request.chains or self._sizing.chains_for(seconds, rate)
             if shares.is_worth_a_round(seconds, rate.overhead_per_chain * chains):
                 stages = shares.stages_by_clock(seconds, on_gpu=self._hardware.name == "cuda")
+                self._state = self._state._replace(rounds=self._state.rounds + 1)
                 return self._begin(chains, stages, deadline=deadline)
         return None
 
     @functools.cached_property
     def _sizing(self) -> Sizing:
         return Sizing(self._request, self._hardware, self._monitor)
-
-    def _choose_first_span(self, samples: int) -> None:
-        span = temperatures.first_span(self._estimator, self._hints, samples)
-        self._state = self._state._replace(span=span)
 
     def _refine_span(self, samples: int) -> None:
         assert self._best is not None
@@ -189,7 +236,7 @@ class Search:
     def _begin(
         self, chains: int, stages: int, *, steps: int = 0, deadline: float | None = None
     ) -> Round:
-        self._state = state = self._state._replace(rounds=self._state.rounds + 1)
+        state = self._state
         # 48 bits, like a drawn seed.
         seed, initial = rng.derive(self._plan.seed, state.rounds) >> 16, self._plan.initial
         if initial is None and self._hints.searched and state.rounds > 1:
@@ -198,7 +245,7 @@ class Search:
             initial = self._hints.searched(seconds, seed)
         if initial is None and self._hints.starts:
             initial = self._hints.starts(chains, seed)
-        levels = temperatures.cooling(self._plan.problem, self._hints, state.span, stages)
+        levels = temperatures.cooling(self._hints, state.span, stages)
         lengths = np.diff([stage * steps // stages for stage in range(stages + 1)])
         plan = replace(
             self._plan, chains=chains, seed=seed, initial=initial, schedule=Stages(levels, lengths)
@@ -216,10 +263,14 @@ class Search:
             return settings.encoded(chosen)
 
         saved: dict[str, Any] = {"search": self._state, "best": None, "round": None, "chains": None}
-        if self._hints.move is self._hints.gpu_move:
+        ways = self._pilots.ways
+        if len(ways) > 1 or self._hints.around_last_gain:
+            saved["pilots"] = self._pilots.saved()
+        if ways[0].move is ways[0].gpu_move:
             saved["gpu_move"] = True
         if best := self._best:
             saved["best"] = {"settings": choices(best.plan), "outcome": best.outcome.saved()}
+            saved["best"]["way"] = [way.move for way in ways].index(best.plan.move)
         if current := self._round:
             saved["round"] = {
                 "settings": choices(current.chains.plan),
@@ -229,9 +280,10 @@ class Search:
         return saved
 
     def resume(self, saved: dict[str, Any], file: Checkpoint) -> None:
-        def plan_of(part: dict[str, Any]) -> Plan:
+        def plan_of(part: dict[str, Any], way: int) -> Plan:
             with file.reading():
-                return replace(self._plan, **settings.decoded(part["settings"]))
+                move = self._pilots.ways[way].move
+                return replace(self._plan, move=move, **settings.decoded(part["settings"]))
 
         with file.reading():
             rounds, span, rate, deadlines, on_workers = saved["search"]
@@ -239,8 +291,11 @@ class Search:
                 rounds, tuple(span), Rate(*rate), tuple(deadlines), on_workers
             )
             best, current = saved["best"], saved["round"]
+            if "pilots" in saved:
+                self._pilots.resume(saved["pilots"])
+        self._take_chosen_way()
         if best:
-            self._best = Finished(plan_of(best), file.outcome(best["outcome"]))
+            self._best = Finished(plan_of(best, best.get("way", 0)), file.outcome(best["outcome"]))
         if current:
-            parts = plan_of(current), current["deadline"], self._hardware, self._monitor
+            parts = plan_of(current, self._pilots.chosen), current["deadline"], self._hardware, self._monitor
             self._round = Round(self._request, *parts, file.snapshot(saved))

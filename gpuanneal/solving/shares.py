@@ -8,6 +8,8 @@ from gpuanneal.engine.estimator import SAMPLES
 _PILOT_SHARE, PILOT_STAGES = 0.03, 12
 # On workers it also has to outlast a few round trips.
 _LONGEST_PILOT_SECONDS, _LONGEST_REMOTE_PILOT_SECONDS = 0.25, 4.0
+# Past this share of the time, setting up another way to search would cost more than it may gain.
+_LATEST_RIVAL = 0.4
 # Each round is this many times as long as the one before, so that an answer is always at hand.
 _GROWTH = 16
 # A round that is not this many times as long as the pilot would add nothing to it.
@@ -35,6 +37,10 @@ def pilot_steps(steps: int) -> int:
 def pilot_seconds(limit: float, *, on_workers: bool) -> float:
     longest = _LONGEST_REMOTE_PILOT_SECONDS if on_workers else _LONGEST_PILOT_SECONDS
     return min(_PILOT_SHARE * limit, longest)
+
+
+def has_time_for_rival(now: float, limit: float) -> bool:
+    return now < _LATEST_RIVAL * limit
 
 
 def deadlines(now: float, limit: float, pilot: float) -> tuple[float, ...]:

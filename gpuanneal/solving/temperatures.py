@@ -1,14 +1,16 @@
 """The temperatures that `solve` visits. All are relative, so the cost's unit does not matter."""
 
 import math
+import warnings
 
 import numpy as np
 
 from gpuanneal.arrays import Array
 from gpuanneal.engine.estimator import TemperatureEstimator, temperature_for, within_range
 from gpuanneal.engine.snapshot import Outcome
-from gpuanneal.problems import Problem
 from gpuanneal.problems.hints import SolveHints
+from gpuanneal.schedules import Stages
+from gpuanneal.schedules.base import COLDEST, HOTTEST
 from gpuanneal.spaces import Reals
 
 # The share of the stages that quench after the span, and how far they lower the temperature.
@@ -18,6 +20,10 @@ _QUENCH_SHARE_OF_REALS, _QUENCH_FALL_OF_REALS = 0.3, 1e-14
 # Until the pilot has run, the end is a guess: so many times below a hinted start, below the end
 # that random states suggest, or for real variables below their start.
 _BELOW_HINT, _BELOW_ESTIMATE, _FALL_OF_REALS = 30, 4, 1e-3
+# A wider span holds several scales, each of which needs its share of the stages.
+_WIDEST_EVEN_SPAN = 16
+# A last gain counts as no colder than so many times the end of the pilot's span.
+_COLDEST_GAIN = 1.5
 # The pilot's best states around which moves are sampled.
 _GOOD_STATES = 16
 # Fewer rises than this say nothing, and the first span stays.
@@ -26,14 +32,14 @@ _FEWEST_RISES = 4
 _MOST_RISES = 2**16
 
 
-def cooling(problem: Problem, hints: SolveHints, span: tuple[float, float], stages: int) -> Array:
+def cooling(hints: SolveHints, span: tuple[float, float], stages: int) -> Array:
     """Falls through the span, then quenches what still stirs."""
     start, end = span
     share, fall = _QUENCH_SHARE, _QUENCH_FALL
-    if isinstance(problem.space, Reals):
+    if hints.has_reals:
         share, fall = _QUENCH_SHARE_OF_REALS, _QUENCH_FALL_OF_REALS
     quench = max(1, round(share * stages))
-    if hints.power:
+    if hints.power and start < _WIDEST_EVEN_SPAN * end:
         main = np.linspace(1, (end / start) ** hints.power, stages - quench) ** (1 / hints.power)
     else:
         main = np.geomspace(1, end / start, stages - quench)
@@ -59,8 +65,9 @@ def refined_span(
 ) -> tuple[float, float] | None:
     """From the rises around good states, which are what a chain must climb."""
     good_states = pilot.states[np.argsort(pilot.costs, kind="stable")[:_GOOD_STATES]]
-    if callable(hints.span):
-        return _within_range(hints.span(good_states[0]))
+    if revise := hints.revised_span or (callable(hints.span) and hints.span):
+        span = revise(good_states[0])
+        return span and _within_range(span)
     if hints.span or isinstance(estimator.problem.space, Reals):
         return None
     changes = (
@@ -75,5 +82,30 @@ def refined_span(
     return _within_range((start, min(end, start / 2)))
 
 
+def rival_span(hints: SolveHints, pilot: Outcome) -> tuple[float, float] | None:
+    """For a rival's pilot. None if the best state so far shows that it is not worth one."""
+    span = hints.span(pilot.states[pilot.costs.argmin()]) if callable(hints.span) else hints.span
+    return span and _within_range(span)
+
+
+def span_around_gain(
+    hints: SolveHints, span: tuple[float, float], cooled: Stages, step: int
+) -> tuple[float, float]:
+    """From the step at which a pilot that cooled through `span` found its best state."""
+    assert cooled.steps is not None
+    if hints.around_last_gain is None or step <= 0:
+        return span
+    stage = min(int(np.searchsorted(cooled.steps.cumsum(), step)), len(cooled.levels) - 1)
+    temperature = max(float(cooled.levels[stage]), _COLDEST_GAIN * span[1])
+    hotter, colder = hints.around_last_gain
+    return _within_range((hotter * temperature, colder * temperature))
+
+
 def _within_range(span: tuple[float, float]) -> tuple[float, float]:
+    if 0 < span[0] < COLDEST or span[1] > HOTTEST:
+        warnings.warn(
+            f"the cost needs temperatures near {span[0]:.0e}, but they are kept from {COLDEST} to "
+            f"{HOTTEST}, so the answer may be poor. Scale the cost to a size nearer 1",
+            stacklevel=2,
+        )
     return within_range(span[0]), within_range(span[1])

@@ -1,6 +1,7 @@
 """What every move provides."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -24,6 +25,10 @@ class Proposals:
     step: int
     # What the move remembers for each chain; see Move.initial_scales.
     scales: Array
+    # For a move that prices its own proposals. It calls this, once it has drawn its words, for the most by which
+    # each cost may rise. It leaves the rises that are to be judged in `rises`.
+    thresholds: Callable[[], Array] | None = None
+    rises: Array | None = None
 
     @property
     def space(self) -> Any:
@@ -78,6 +83,10 @@ class Move(ABC):
     @abstractmethod
     def kernel(self, problem: ProblemLike, value: DType) -> Kernel:
         """The compiled twin, for states stored in the type `value`."""
+
+    def temperature_range(self, problem: ProblemLike) -> tuple[float, float] | None:
+        """A start and an end, for a move whose rises do not show in a sample of proposals."""
+        return None
 
     def initial_scales(self, problem: ProblemLike) -> Array:
         """The float32 numbers that each chain starts with, for a move that learns."""

@@ -41,6 +41,9 @@ class Mixture(Move):
         for part in self._parts:
             part.check(problem)
 
+    def temperature_range(self, problem: ProblemLike) -> tuple[float, float] | None:
+        return next(filter(None, (part.temperature_range(problem) for part in self._parts)), None)
+
     def initial_scales(self, problem: ProblemLike) -> Array:
         return max((part.initial_scales(problem) for part in self._parts), key=len)
 

@@ -7,6 +7,7 @@ from typing import Any, NoReturn, TypeVar
 import numpy as np
 
 from gpuanneal import files, spaces
+from gpuanneal.arrays import Array
 from gpuanneal.history import History
 from gpuanneal.problems import Problem
 from gpuanneal.run_record import RunRecord
@@ -26,6 +27,8 @@ class Absent(Problem):
         super().__init__(spaces.Bits(saved["problem"]["size"]), self.cost)
         self.saved, self.maximize = saved["problem"], saved["maximize"]
         self._labels, self.names = (_restored(saved[key]) for key in ("labels", "names"))
+        # Older files hold none.
+        self.verdict: dict[str, Any] | None = saved.get("verdict")
 
     def __repr__(self) -> str:
         return f"<the {self.saved['class']} of a saved result>"
@@ -33,18 +36,33 @@ class Absent(Problem):
     def cost(self, states: Any) -> NoReturn:
         raise ValueError("a saved result holds no problem: give it as load_result(path, problem)")
 
+    def objective_of(self, state: Array, cost: float) -> Any:
+        return self.verdict["objective"] if self.verdict else self.objective(cost)
+
+    def violations(self, state: Array, cost: float) -> dict[Hashable, float]:
+        if self.verdict:
+            return {_restored(name): amount for name, amount in self.verdict["violations"]}
+        if self.saved["class"] == "Floorplan":  # of those files, only it may end infeasible
+            self.cost(state)
+        return super().violations(state, cost)
+
+    def complaint(self, state: Array, cost: float) -> str | None:
+        is_broken = self.verdict and self.verdict["violations"]
+        return "no feasible state was found" if is_broken else super().complaint(state, cost)
+
     def solution(self, state: Any) -> NoReturn:
         self.cost(state)
 
 
 def save(result: RunRecord, path: files.PathLike) -> None:
     problem = result.problem
-    labelled = not isinstance(problem.labels, range)
+    labelled = not (isinstance(problem.labels, range) and problem.labels.start == 0)
     content = {name: getattr(result, name) for name in _PLAIN} | {
         "problem": problem.saved if isinstance(problem, Absent) else identity.describe(problem),
         "maximize": problem.maximize,
         "labels": _storable(tuple(problem.labels)) if labelled else None,
         "names": problem.names and _storable(tuple(problem.names)),
+        "verdict": problem.verdict if isinstance(problem, Absent) else _verdict(result),
         "states": result.states,
         "final_states": result._final_states,
         "independent": result._independent,
@@ -52,6 +70,12 @@ def save(result: RunRecord, path: files.PathLike) -> None:
         "settings": settings.encoded(result.settings),
     }
     archive.write("result", path, content)
+
+
+def _verdict(result: RunRecord) -> dict[str, Any]:
+    """What only the problem can tell of the best state."""
+    violations = [[_storable(name), amount] for name, amount in result.violations().items()]
+    return {"objective": result.objective, "violations": violations}
 
 
 def load(kind: type[Record], path: files.PathLike, problem: Problem | None) -> Record:

@@ -9,6 +9,11 @@
 //   bool admits(chain)                      whether the state meets the constraints
 //   Cost true_cost(chain)                   its cost if so
 //
+// One that REPRICES prices an edit by weights that its move keeps changing. After an edit, the
+// chain's cost is therefore taken anew from
+//
+//   Cost energy(chain)
+//
 // That is enough for every launch shape. To be quicker in a warp, a problem whose `price` writes
 // nothing may share its work among the threads of `Chain::Team` (see team.cuh):
 //
@@ -21,7 +26,7 @@
 namespace ga {
 
 struct ProblemBase {
-  static constexpr bool FROM_USER = false, RELAXED = false, SPLITS_APPLY = false;
+  static constexpr bool FROM_USER = false, RELAXED = false, REPRICES = false, SPLITS_APPLY = false;
   template <class Edit>
   static constexpr bool SPLITS_PRICE = false;
 

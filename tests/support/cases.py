@@ -28,6 +28,15 @@ def random_matrix(size, density, largest):
     )
 
 
+def constrained_model():
+    """Bits and wider integers, under rows of every sense."""
+    matrix, point = random_matrix(40, 0.2, 9)[:35], np.arange(40) % 2
+    slack = np.arange(35) % 4
+    sides = matrix @ point - np.where(slack == 1, np.inf, slack), matrix @ point + slack
+    bounds = np.arange(40) % 5 // 4 * -7, 1 + np.arange(40) % 3 // 2 * 40
+    return problems.Model(np.arange(40) % 11 - 4, constraints=(matrix, *sides), bounds=bounds)
+
+
 def weighted_distance(x, weights):
     return (abs(x - 1) * weights).sum(axis=1)
 
@@ -63,6 +72,7 @@ PROBLEMS = {
     "Bisection": problems.Bisection(random_matrix(47, 0.06, 3)),
     "Knapsack": problems.Knapsack(*abs(random_matrix(33, 1, 99)[:2]), 700),
     "Floorplan": problems.Floorplan(1 + abs(random_matrix(6, 1, 5))[:, :2], aspect=3),
+    "Model": constrained_model(),
     "array-Deformable": Deformable(ga.Bits(21), weighted_distance, data={"weights": np.arange(21)}),
     "array-Bits": array_problem(ga.Bits(37)),
     "array-Ones": array_problem(ga.Bits(37, ones=6)),
@@ -77,6 +87,7 @@ MOVES = [
     moves.BitFlip(),
     moves.Sweep(),
     moves.ColourSweep(),
+    moves.FlipChain(),
     moves.BitExchange(),
     moves.RandomValue(),
     moves.IntegerStep(3),
@@ -95,6 +106,7 @@ MOVES = [
     moves.OrOpt(),
     moves.KickAndDescend(),
     moves.ControlledFlip(),
+    moves.EjectionChain(),
     moves.Mixture({moves.Swap(): 1, moves.GuidedBlockMove(): 2, moves.BlockMove(): 1}),
 ]
 

@@ -199,6 +199,20 @@ class Floorplan(BuiltIn):
         asked = " and ".join(f"the {name} {limit}" for name, limit in limits.items() if limit)
         return f"no plan was found within {asked}: the nearest is {box['width']} by {box['height']}"
 
+    def violations(self, state: Array, cost: float) -> dict[Hashable, float]:
+        if self.complaint(state, cost) is None:
+            return {}
+        box = self.remarks(state)
+        width, height = box["width"], box["height"]
+        excess: dict[Hashable, float] = {}
+        if self.outline is not None:
+            excess |= {"width": width - self.outline[0], "height": height - self.outline[1]}
+        if self.aspect is not None:
+            excess["aspect"] = max(width / height, height / width) - self.aspect
+        # Sizes are rounded up to a grid, by which alone a plan may miss.
+        broken = {name: amount for name, amount in excess.items() if amount > 0}
+        return broken or {max(excess, key=excess.__getitem__): 0}
+
     def kernel(self, move: Move, *, keeps_best: bool) -> ProblemKernel:
         entries = len(self._shapes)
         padded = -(-max(entries, len(self.sizes) + 3) // 32) * 32

@@ -7,12 +7,15 @@ from typing import Any
 import numpy as np
 
 from gpuanneal.arrays import Array
-from gpuanneal.kernel import ProblemKernel
+from gpuanneal.kernel import Kernel, ProblemKernel
 from gpuanneal.problems.base import BuiltIn
 from gpuanneal.problems.hints import SolveHints
 from gpuanneal.problems.quadratic.colour_sweep import ColourSweep
 from gpuanneal.problems.quadratic.exact_sums import exact_sums
+from gpuanneal.problems.quadratic.flip_chain import FlipChain
 from gpuanneal.problems.quadratic.layout import QuadraticLayout
+from gpuanneal.problems.quadratic.spans import Spans
+from gpuanneal.problems.scales import typical_field
 from gpuanneal.problems.terms import Terms
 from gpuanneal.space_moves import Move, Sweep
 from gpuanneal.spaces import Bits
@@ -76,6 +79,24 @@ class Quadratic(BuiltIn):
     def colour_order(self) -> Array:
         return self._layout.colouring.order
 
+    def flip_chain_kernel(self, length: int) -> Kernel:
+        return self._layout.flip_chain_kernel(length)
+
+    def fields(self, states: Array) -> Array:
+        starts, neighbours, entries = self._layout.adjacency
+        fields, coupled = np.tile(self._linear, (len(states), 1)), np.flatnonzero(np.diff(starts))
+        values = self._pairs.values[entries]
+        for row, state in zip(fields, states, strict=True) if len(coupled) else ():
+            row[coupled] += np.add.reduceat(values * state[neighbours], starts[coupled])
+        return fields
+
+    def coupling_rows(self, variables: Array) -> Array:
+        starts, neighbours, entries = self._layout.adjacency
+        rows = np.zeros((len(variables), self.space.size), self._linear.dtype)
+        for row, first, end in zip(rows, starts[variables], starts[variables + 1], strict=True):
+            row[neighbours[first:end]] = self._pairs.values[entries[first:end]]
+        return rows
+
     def gpu_sweep(self) -> Move | None:
         """The sweep for a GPU, if that is not `Sweep`."""
         return ColourSweep() if self._layout.suits_blocks() else None
@@ -90,11 +111,15 @@ class Quadratic(BuiltIn):
 
     def solve_hints(self) -> SolveHints:
         fields, pairs = self.spin_form()
-        unit = max(np.abs(fields).max(initial=0), np.abs(pairs.values).max(initial=0)) or 1.0
-        strengths = np.sqrt((fields / unit) ** 2 + pairs.around((pairs.values / unit) ** 2))
-        # A spin glass freezes near its typical local field.
-        typical = unit * float(strengths[strengths > 0].mean()) if strengths.any() else 1.0
-        span = 0.7 * typical, 0.1 * typical
+        typical, size = typical_field(fields, (pairs.rows, pairs.columns), pairs.values), self.space.size
+        spans = Spans(self, self._off, typical)
+        chains = SolveHints(FlipChain(), 2000 * size, span=spans.for_chains)
         return SolveHints(
-            Sweep(), 20_000 * self.space.size, span=span, power=1, gpu_move=self.gpu_sweep()
+            Sweep(),
+            20_000 * size,
+            span=spans.of_glass(),
+            revised_span=spans.for_sweeps,
+            power=1,
+            gpu_move=self.gpu_sweep(),
+            rivals=(chains,),
         )

@@ -11,12 +11,15 @@ from gpuanneal.kernel import InBlocks, InWarps, Kernel, ProblemKernel, c_type
 from gpuanneal.problems.quadratic.colour_sweep import ColourSweep
 from gpuanneal.problems.quadratic.coloured_layout import ColouredLayout
 from gpuanneal.problems.quadratic.colouring import Colouring, colouring_of
+from gpuanneal.problems.quadratic.flip_chain import salt_mask
 from gpuanneal.problems.terms import Terms
 from gpuanneal.space_moves import Move, Sweep
 
 _HEADER = "problems/quadratic/base.cuh"
 # A warp's sweep takes this many variables at once, and a lane goes through all edges of its own.
 _WINDOW, _MOST_EDGES_FOR_A_LANE = 32, 128
+# A chain of flips scans whole rows if one cell in so many is filled, up to this many variables.
+_DENSE_FOLLOWERS, _MOST_DENSE_FOLLOWERS = 48, 2**13
 
 
 class QuadraticLayout:
@@ -28,6 +31,10 @@ class QuadraticLayout:
         highest = fields + self._step * pairs.around(np.maximum(values, 0))
         lowest = fields + self._step * pairs.around(np.minimum(values, 0))
         self._field = _field_type(linear, values, lowest.min(initial=0), highest.max(initial=0))
+        self._cost, self._off, self._score = cost, off, self._field
+        if self._field.kind == "i":  # a score is a field or minus one, and one more value means none
+            largest = max(-int(lowest.min(initial=0)), int(highest.max(initial=0))) + 1
+            self._score = np.promote_types(narrowest_signed(-largest, largest), np.int16)
         self._types = f"<{c_type(self._field)}, {c_type(cost)}, {off}>"
         self._common: dict[str, Any] = {
             "size": np.int32(self._size),
@@ -70,6 +77,19 @@ class QuadraticLayout:
             in_warps=self._sweep_in_warps(),
         )
 
+    def flip_chain_kernel(self, length: int) -> Kernel:
+        """A pass over a whole row runs in SIMD, so it pays far sooner than for a flip."""
+        is_dense = _DENSE_FOLLOWERS * 2 * len(self._pairs.values) > self._size**2
+        is_dense &= self._size <= _MOST_DENSE_FOLLOWERS
+        source = self._dense if is_dense else self._sparse
+        fields = {name: source[name] for name in source if not name.startswith("all_off")}
+        kind = "DenseFollowers" if is_dense else "SparseFollowers"
+        header = "problems/quadratic/flip_chain.cuh"
+        followers = Kernel(header, f"{kind}<{c_type(self._field)}, {c_type(self._score)}>", fields)
+        name = f"FlipChain<{followers.type_name}, {c_type(self._cost)}, {self._off}, {length}>"
+        mask = np.int32(salt_mask(self._size))
+        return Kernel(header, name, {"followers": followers, "salt_mask": mask})
+
     def _sweep_in_warps(self) -> InWarps:
         degrees = np.diff(self._sparse["starts"])
         if self._field.kind != "i" or degrees.max(initial=0) > _MOST_EDGES_FOR_A_LANE:
@@ -110,8 +130,12 @@ class QuadraticLayout:
         return (self._pairs.values * self._step).astype(self._field)
 
     @functools.cached_property
+    def adjacency(self) -> tuple[Array, Array, Array]:
+        return self._pairs.adjacency()
+
+    @functools.cached_property
     def _sparse(self) -> dict[str, Any]:
-        starts, neighbours, order = self._pairs.adjacency()
+        starts, neighbours, order = self.adjacency
         couplings = self._couplings()[order]
         return self._common | {"starts": starts, "neighbours": neighbours, "couplings": couplings}
 

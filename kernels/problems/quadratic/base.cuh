@@ -5,6 +5,11 @@
 
 namespace ga {
 
+template <class Cost, int MOST>
+struct PricedFlips : Changes<i8, MOST> {
+  Cost rise;
+};
+
 // Both layouts hold a coupling times STEP, which is what a flip adds to a neighbour's field. That
 // may wrap around in a narrow type, but every true field fits, so the sums come out right.
 template <class Field_, class Cost, int OFF>
@@ -41,6 +46,11 @@ struct QuadraticChain : Quadratic<Field, Cost, OFF> {
   }
 
   using Quadratic<Field, Cost, OFF>::price;
+
+  template <class Chain, int MOST>
+  GA_FN Cost price(const Chain&, const PricedFlips<Cost, MOST>& edit, Cost cost, Cost) const {
+    return cost + edit.rise;
+  }
 
   // Each flip sees the fields as the earlier ones leave them.
   template <class Chain, int MOST>

@@ -1,0 +1,32 @@
+"""CPLEX's LP format."""
+
+import re
+from dataclasses import replace
+
+from gpuanneal.formats import highs, spelling, tidy
+from gpuanneal.formats.text import Text
+from gpuanneal.problems import Model
+
+_COMMENT = re.compile(r"\\.*")
+_SENSE = re.compile(r"(min|max)(imi[sz]e|imum)?(\s.*)?", re.I)
+_SENSE_LINE = re.compile(rf"^[ \t]*{_SENSE.pattern}$", re.I | re.M)
+_SECTION = re.compile(r"^[ \t]*(subject to|such that|s\.?t\.?|bounds|end)\s", re.I | re.M)
+_END = re.compile(r"(^|\s)end\s*\Z", re.I)
+
+
+def recognises(text: Text) -> bool:
+    head = _COMMENT.sub("", text.content[: 2**16])
+    is_long = len(text.content) > 2**16
+    looks_so = _SENSE_LINE.search(head) and (is_long or _SECTION.search(head + "\n"))
+    return text.has_suffix(".lp") or bool(looks_so)
+
+
+def read(text: Text) -> Model:
+    text.first_line()
+    # Some writers put a variable's name in a comment, which must not pass for a section.
+    text = replace(text, content=_COMMENT.sub("", spelling.plain_characters(text.content)))
+    formulation, _ = highs.read(tidy.without_title(text, _SENSE), "lp", lambda _: None)
+    # HiGHS takes a file that was cut off between two lines for a whole one.
+    if not _END.search(text.content.rstrip()[-16:]):
+        raise text.ends_early("before 'End'")
+    return Model.formulated(formulation)

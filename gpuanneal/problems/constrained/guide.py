@@ -1,0 +1,131 @@
+"""What a search is told of a model beforehand: where to start, what to try, and at what scale."""
+
+import functools
+
+import numpy as np
+
+from gpuanneal.arrays import Array
+from gpuanneal.problems.constrained import relaxation
+from gpuanneal.problems.constrained.standard_form import StandardForm
+from gpuanneal.schedules.base import COLDEST, HOTTEST
+from gpuanneal.spaces.variables import Kind
+
+# The unit follows from the variables that are nearest to a toss-up: twice as many as there are
+# rows with a price, and at least this many. A variable's rows count for this share of their prices.
+_TOSS_UPS, _SLACK_SHARE = 30, 0.1
+# Without prices, it is this share of a variable's typical pull, of which couplings count less.
+_PULL_SHARE, _COUPLING_SHARE = 0.3, 0.1
+# A variable whose reduced cost is so many units is tried half as often as a toss-up.
+_HALF_TRIED = 12
+_PICKS_PER_VARIABLE, _FEWEST_PICKS = 4, 1024
+# A real variable's typical step, as a share of its size, and its finest.
+_REAL_STEP, _FINEST_REAL_STEP = 0.1, 2.0**-24
+# A row that fixes a count can always be repaired if its variables are in few such rows.
+_MOST_COUNTS_PER_VARIABLE = 2
+
+
+class Guide:
+    def __init__(self, form: StandardForm) -> None:
+        self._form, self._sizes = form, abs(form.rows.linear).astype(np.float64)
+        self._point, self.prices = relaxation.relax(form)
+        self.is_priced = bool(self.prices.any())
+        self._costs = relaxation.linear_costs(form)
+        self._is_equality = form.widths <= 2 * form.margins
+        self._spans = form.box.high - form.box.low
+        real_steps = _REAL_STEP * np.minimum(self._spans, np.maximum(np.abs(self._point), 10))
+        self._steps = np.where(form.space.whole, form.space.kinds, real_steps) * (self._spans > 0)
+        self._reduced_costs = np.abs(self.costs(slack=0)) * self._steps
+        # The size of the differences that decide the answer.
+        self.unit = float(np.clip(self._find_unit(), 1e4 * COLDEST, HOTTEST / 1e4))
+
+    def start(self) -> Array:
+        space = self._form.space
+        state = np.where(space.whole, np.rint(self._point), self._point)
+        state[(space.kinds == Kind.SPIN) & (state == 0)] = 1
+        return np.asarray(state.astype(space.dtype))
+
+    def costs(self, slack: float) -> Array:
+        """With each row's activity at its price, less the share `slack` of an inequality's."""
+        prices = self.prices * np.where(self._is_equality, 1, 1 - slack)
+        return np.asarray(self._costs + self._form.rows.linear.T @ prices)
+
+    def _find_unit(self) -> float:
+        pulls = self._pulls()
+        if self.is_priced:
+            slack_prices = self._sizes.T @ (np.abs(self.prices) * ~self._is_equality)
+            doubts = self._of_integers(self._reduced_costs + _SLACK_SHARE * slack_prices * self._steps)
+            # The others are 0, but for the relaxation's error.
+            least = 1e-3 * np.median(pulls[pulls > 0]) if pulls.any() else 0
+            count = max(_TOSS_UPS, 2 * np.count_nonzero(self.prices))
+            if len(doubts := np.sort(doubts[doubts > least])[:count]):
+                return float(np.minimum(doubts, 10 * np.median(doubts)).mean())
+        pulls = self._of_integers(pulls)
+        return _PULL_SHARE * float(np.median(pulls[pulls > 0])) if pulls.any() else 1.0
+
+    def _of_integers(self, values: Array) -> Array:
+        """Theirs, if they have any, since a real variable's step is a guess."""
+        whole = values[self._form.space.whole]
+        return whole if whole.any() else values
+
+    def _pulls(self) -> Array:
+        """The root of the sum of squares of what a step of each variable may cost."""
+        form, squares = self._form, (self._costs * self._steps) ** 2
+        soft = form.rows.where(~form.hard[form.rows.rows])
+        for terms, weights in (
+            (form.objective.products, np.sqrt([_COUPLING_SHARE])),
+            (soft, form.weights),
+        ):
+            products = terms.term_products(self._steps[terms.variables])
+            sizes = terms.coefficients * products * weights[terms.rows]
+            squares = squares + np.bincount(terms.variables, sizes[terms.owners] ** 2, terms.size)
+        return np.asarray(np.sqrt(squares))
+
+    @functools.cached_property
+    def doubts(self) -> Array:
+        """How far each variable is from a toss-up, in units."""
+        return np.asarray(self._reduced_costs / self.unit * self.is_priced)
+
+    @functools.cached_property
+    def picks(self) -> Array:
+        """Variables, each about as often as it should be tried. Long columns take longer."""
+        lengths = 1 + np.bincount(self._form.rows.variables, minlength=len(self._spans))
+        shares = (self._spans > 0) / (1 + np.minimum(self.doubts / _HALF_TRIED, 1e9) ** 2)
+        if not shares.any():
+            return np.zeros(1, np.int32)
+        ends = (shares / np.sqrt(np.maximum(1, lengths / np.median(lengths)))).cumsum()
+        count = max(_FEWEST_PICKS, _PICKS_PER_VARIABLE * len(ends))
+        return np.searchsorted(ends, (np.arange(count) + 0.5) / count * ends[-1]).astype(np.int32)
+
+    @functools.cached_property
+    def finest_steps(self) -> Array:
+        return np.where(self._form.space.whole, 1, _FINEST_REAL_STEP) * self._steps
+
+    @functools.cached_property
+    def octaves(self) -> Array:
+        """How often the finest step can double within the bounds, or 0 for two values."""
+        counts = self._spans / np.where(self._spans > 0, self.finest_steps, 1)
+        return np.where(counts > 1, np.frexp(counts)[1], 0).clip(max=62).astype(np.uint8)
+
+    @functools.cached_property
+    def row_sizes(self) -> Array:
+        """By how much a step of one of its variables typically moves each row."""
+        terms = self._form.rows
+        sizes = np.abs(terms.coefficients) * terms.term_products(self._steps[terms.variables])
+        sizes *= terms.degrees > 0
+        counts = np.bincount(terms.rows, sizes > 0, terms.count)
+        means = np.bincount(terms.rows, sizes, terms.count) / np.maximum(counts, 1)
+        return np.where(means > 0, means, 1).clip(1e-15, 1e15)
+
+    def weights(self, slack: float) -> Array:
+        """What a unit of each hard row's violation costs at first."""
+        unpaid = slack * np.abs(self.prices) * ~self._is_equality
+        return np.asarray((unpaid + self.unit / self.row_sizes).clip(1e-30, 1e24))
+
+    @functools.cached_property
+    def fixes_count(self) -> Array:
+        """Marks the one-hot and cardinality rows that a chain of changes can keep."""
+        rows = self._form.rows
+        units = rows.row_sums(((np.abs(rows.coefficients) != 1) * rows.degrees + rows.degrees // 2))
+        counts = self._is_equality & self._form.hard & (units == 0)
+        crowded = self._sizes.T @ counts > _MOST_COUNTS_PER_VARIABLE
+        return np.asarray(counts & (self._sizes @ crowded == 0))

@@ -1,0 +1,246 @@
+"""An objective with constraints."""
+
+import functools
+import math
+import time
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpuanneal import checks, extras
+from gpuanneal.arrays import Array
+from gpuanneal.kernel import ProblemKernel
+from gpuanneal.problems.constrained import relaxation
+from gpuanneal.problems.constrained.continuous import ContinuousPart
+from gpuanneal.problems.constrained.ejection_chain import EjectionChain
+from gpuanneal.problems.constrained.formulation import Formulation
+from gpuanneal.problems.constrained.guide import Guide
+from gpuanneal.problems.constrained.layout import ModelLayout
+from gpuanneal.problems.constrained.scipy_arguments import formulation_of
+from gpuanneal.problems.constrained.standard_form import StandardForm
+from gpuanneal.problems.hints import SolveHints
+from gpuanneal.problems.relaxed import Relaxed
+from gpuanneal.rng import Streams
+from gpuanneal.space_moves import Move
+
+# So many of the best states with distinct integers are finished, while this time lasts. The very
+# best may take longer, since without it there may be no answer.
+_FINISHED_STATES, _FINISHING_SECONDS, _FIRST_FINISHING_SECONDS = 16, 0.25, 30.0
+# The broken rows that a message names.
+_ROWS_NAMED = 3
+# After the pilot, a search cools between these multiples of the temperature of its last gain.
+_AROUND_LAST_GAIN = 2.0, 0.45
+_STEPS_PER_VARIABLE = 20_000
+
+
+class Model(Relaxed):
+    """c·x + xᵀQx + offset, subject to linear constraints. No penalty weight has to be chosen.
+
+    The first four arguments are those of `scipy.optimize.milp`, except that variables are binary
+    by default. Models with products in their constraints, soft constraints or terms of higher
+    order come from dimod or from a file.
+
+    Args:
+        c: The cost of a unit of each variable.
+        constraints: A `LinearConstraint` or `(A, lower, upper)`; a list of them; or a dict from
+            names to them. `A` may be sparse. Without names, rows are called "row 0" and so on.
+        bounds: `(low, high)` or a `Bounds`. Each side is a number or an array, and may be infinite.
+        integrality: True for an integer and False for a continuous variable, or an array of those.
+        Q: A square matrix, or a dict keyed by pairs of names. Every entry counts.
+        offset: A constant in the objective.
+        maximize: Whether the objective is to be as large as possible.
+        names: One for each variable.
+
+    Examples:
+        >>> import gpuanneal as ga
+        >>> model = ga.problems.Model([6, 5, 5], constraints=([4, 3, 3], 0, 6), maximize=True)
+        >>> result = ga.solve(model)
+        >>> result.objective, result.feasible
+        (10, True)
+    """
+
+    requirement = "any state is"
+
+    def __init__(
+        self,
+        c: ArrayLike,
+        *,
+        constraints: Any = (),
+        bounds: Any = (0, 1),
+        integrality: ArrayLike | None = True,
+        Q: Any = None,
+        offset: float = 0,
+        maximize: bool = False,
+        names: Sequence[Hashable] | None = None,
+    ) -> None:
+        checks.instance("maximize", maximize, bool, "True or False")
+        formulation = formulation_of(c, constraints, bounds, integrality, Q, offset, names)
+        self._take(replace(formulation, maximize=maximize))
+
+    @classmethod
+    def formulated(cls, formulation: Formulation) -> "Model":
+        model = cls.__new__(cls)
+        model._take(formulation)
+        return model
+
+    def _take(self, formulation: Formulation) -> None:
+        self.formulation, self.maximize = formulation, formulation.maximize
+        self._form = form = StandardForm(formulation)
+        super().__init__(form.space, 0, whole=False, what="the coefficients", drifts=False)
+        self._labels = formulation.names
+        self.names = None if isinstance(formulation.names, range) else formulation.names
+        if not form.is_exact:
+            self.drift_limit = math.inf
+        self._continuous = ContinuousPart(form)
+        if self._continuous.free.any():
+            extras.preload("scipy.optimize")
+
+    def __repr__(self) -> str:
+        return f"<Model of {self.space.size} variables and {self._form.rows.count} constraints>"
+
+    def definition(self) -> Any:
+        model, constraints = self.formulation, self.formulation.constraints
+        sides = constraints.lower, constraints.upper, constraints.weights, constraints.squared
+        terms = [*model.objective.arrays(), *constraints.rows.arrays()]
+        return terms, sides, model.low, model.high, model.kinds
+
+    @functools.cached_property
+    def guide(self) -> Guide:
+        return Guide(self._form)
+
+    @functools.cached_property
+    def layout(self) -> ModelLayout:
+        return ModelLayout(self._form, self.guide)
+
+    @functools.cached_property
+    def floor(self) -> float | None:  # type: ignore[override]
+        return relaxation.lower_bound(self._form, self.guide.prices)
+
+    def pricing_width(self) -> int:
+        form = self._form
+        return self.space.size + form.rows.count + len(form.rows.factors) + len(form.objective.factors)
+
+    def price(self, states: Array) -> Array:
+        """An infeasible state costs more than any feasible one, and more the more it is broken."""
+        form = self._form
+        objectives, violations = form.totals(states)
+        broken = form.infeasible_cost + form.infeasible_unit * violations
+        return np.where(violations > 0, broken, objectives)
+
+    def admits(self, states: Array) -> Array:
+        return np.ones(len(states), bool)
+
+    def energy(self, states: Array) -> Array:
+        """Chains judge their steps by weights of their own. This is what they report."""
+        objectives, violations = self._form.totals(states)
+        return np.asarray(objectives + self.layout.mean_weight * violations)
+
+    def draw_starts(self, streams: Streams) -> Array:
+        return np.tile(self.guide.start(), (len(streams), 1))
+
+    def covers_every_answer(self) -> bool:
+        return not (self._form.box.open_below | self._form.box.open_above).any()
+
+    def nearest_state(self, values: Sequence[float | None]) -> Array:
+        """A value that is None is taken from the usual start."""
+        given, space = np.array(values, np.float64), self._form.space
+        given = np.where(np.isnan(given), self.guide.start(), given).clip(space.low, space.high)
+        return np.where(space.whole, np.rint(given), given).astype(space.dtype)
+
+    def is_feasible_at(self, costs: Any) -> Any:
+        """From the costs of states."""
+        return costs < self._form.infeasible_cost
+
+    def objective_of(self, state: Array, cost: float) -> float:
+        if not self.is_feasible_at(cost):
+            cost = self._form.totals(state[None])[0].item()
+        return self.objective(cost)
+
+    def violations(self, state: Array, cost: float) -> dict[Hashable, float]:
+        form, constraints = self._form, self.formulation.constraints
+        broken = np.flatnonzero(form.hard & (form.violations(state[None])[0] > 0))
+        activities = constraints.rows.values(state[None])[0]
+        amounts = {}
+        for row in broken.tolist():
+            # In Python's numbers, which keep an integer exact.
+            activity = activities.item(row)
+            sides = (side.item(row) for side in (constraints.lower, constraints.upper))
+            lower, upper = (int(side) if side.is_integer() else side for side in sides)
+            amounts[constraints.names[row]] = max(lower - activity, activity - upper)
+        return amounts
+
+    def complaint(self, state: Array, cost: float) -> str | None:
+        if not (broken := self.violations(state, cost)):
+            return None
+        named = [f"{name!r} by {amount:.6g}" for name, amount in list(broken.items())[:_ROWS_NAMED]]
+        more = f" and {len(broken) - len(named)} more" if len(broken) > len(named) else ""
+        return f"no feasible state was found: the nearest breaks {', '.join(named)}{more}"
+
+    def caveat(self, state: Array) -> str | None:
+        box = self._form.box
+        at_limit = (box.open_below & (state == box.low)) | (box.open_above & (state == box.high))
+        has_cost = (box.open_below | box.open_above)[self._form.objective.variables].any()
+        if not (has_cost and at_limit.any()):
+            return None
+        variable = int(at_limit.argmax())
+        return (
+            f"variable {self.labels[variable]!r} is at {state[variable]:.6g}, which stands in for "
+            "its missing bound. The objective may be unbounded"
+        )
+
+    def values_of(self, state: Array) -> list[Any]:
+        whole = self._form.space.whole.tolist()
+        return [int(x) if is_whole else x for x, is_whole in zip(state.tolist(), whole, strict=True)]
+
+    def remarks(self, state: Array) -> dict[str, Any]:
+        broken = self.violations(state, 0)
+        return {"feasible": not broken, "violations": {str(k): v for k, v in broken.items()}}
+
+    def finished(self, states: Array, costs: Array) -> tuple[Array, Array]:
+        """The continuous variables of the best few are set by a linear program."""
+        if not (free := self._continuous.free).any():
+            return states, costs
+        states, costs, order = states.copy(), costs.copy(), costs.argsort(kind="stable")
+        firsts = np.unique(states[order][:, ~free], axis=0, return_index=True)[1]
+        deadline, seconds = time.perf_counter() + _FINISHING_SECONDS, _FIRST_FINISHING_SECONDS
+        for chain in order[np.sort(firsts)[:_FINISHED_STATES]]:
+            if (solved := self._continuous.solved(states[chain], seconds)) is not None:
+                cost = self.price(solved[None])[0]
+                # A chain may have gained a little from the rows' tolerance, which is given back.
+                if self.is_feasible_at(cost):
+                    alike = (states[:, ~free] == solved[~free]).all(axis=1)
+                    states[alike], costs[alike] = solved, cost
+            if (seconds := deadline - time.perf_counter()) <= 0:
+                break
+        return states, costs
+
+    def default_move(self) -> Move:
+        return EjectionChain()
+
+    def kernel(self, move: Move, *, keeps_best: bool) -> ProblemKernel:
+        # A user's move would make lanes work on replicas, which do not hold the rows' weights.
+        return self.layout.kernel(in_warps=not move.rewrites)
+
+    def solve_hints(self) -> SolveHints:
+        """Neither way to treat the rows suits all models, so the pilot tries two."""
+        guide, form, plain = self.guide, self._form, EjectionChain()
+        moves = [plain]
+        if guide.is_priced and (guide.costs(0) != guide.costs(1)).any():
+            moves.append(EjectionChain(depth=8, slack=0.1))
+        elif not guide.is_priced and guide.fixes_count.any():
+            moves.insert(0, EjectionChain(keeps_counts=True))
+        first, *rivals = (
+            SolveHints(
+                move,
+                _STEPS_PER_VARIABLE * self.space.size,
+                span=plain.temperature_range(self),
+                around_last_gain=_AROUND_LAST_GAIN,
+                cooperates=False,
+                has_reals=not form.space.whole.all(),
+            )
+            for move in moves
+        )
+        return replace(first, rivals=tuple(rivals))

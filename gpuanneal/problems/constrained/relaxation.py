@@ -1,0 +1,130 @@
+"""An approximate solution of a model's linear relaxation, and the bound that follows from it.
+
+The method is primal-dual hybrid gradient with Halpern's anchor and restarts. Its work is fixed
+beforehand, so a seed still means one result, and a large model's takes no longer than a small one's.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpuanneal.arrays import Array
+from gpuanneal.problems.constrained.standard_form import StandardForm
+
+# Entries to go through, within these counts of iterations. A vector's entry counts for several.
+_WORK, _VECTOR_WORK, _FEWEST_ITERATIONS, _MOST_ITERATIONS = 8e7, 5, 40, 600
+_FIRST_RESTART, _RESTART_SHARE = 10, 1 / 3
+# Variables that are dearer than this share of them take shorter steps.
+_CHEAP_SHARE = 0.02
+
+
+class Relaxation(NamedTuple):
+    point: Array
+    # What a unit of each row's activity is worth. It is negative at the lower side.
+    prices: Array
+
+
+def relax(form: StandardForm) -> Relaxation:
+    """Soft rows and those with products are left out. An objective with products gives no prices."""
+    box, rows = form.box, form.rows
+    nearest, prices = np.clip(0.0, box.low, box.high), np.zeros(rows.count)
+    kept = form.hard & (np.diff(rows.linear.indptr) > 0)
+    kept[rows.products.rows] = False
+    costs = linear_costs(form)
+    if not (form.is_linear and kept.any() and costs.any()):
+        return Relaxation(nearest, prices)
+    constraints = form.model.constraints
+    is_one_sided = np.isinf(constraints.upper - constraints.lower)
+    upper = -rows.constants.astype(np.float64)
+    lower = np.where(is_one_sided, -np.inf, upper - form.widths.clip(min=0))
+    matrix = rows.linear[kept].astype(np.float64)
+    with np.errstate(all="ignore"):
+        point, prices[kept] = _solved(costs, matrix, lower[kept], upper[kept], box.low, box.high)
+    if not (np.isfinite(point).all() and np.abs(prices).max() < 1e20):
+        return Relaxation(nearest, np.zeros(rows.count))
+    return Relaxation(np.clip(point, box.low, box.high), prices)
+
+
+def linear_costs(form: StandardForm) -> Array:
+    return np.asarray(form.objective.linear.toarray()[0], np.float64)
+
+
+def lower_bound(form: StandardForm, prices: Array) -> float | None:
+    """A cost that no feasible state beats. It holds for any prices, however rough."""
+    box, rows, products = form.box, form.rows, form.objective.products
+    low = np.where(box.open_below, -np.inf, box.low)
+    high = np.where(box.open_above, np.inf, box.high)
+    costs = linear_costs(form)
+    reduced, doubt = costs + rows.linear.T @ prices, np.abs(costs) + abs(rows.linear).T @ abs(prices)
+    if prices.any() and (box.open_below | box.open_above)[np.abs(reduced) < 1e-9 * doubt].any():
+        return None  # rounding may have hidden the sign
+    ends = np.where(reduced > 0, low, np.where(reduced < 0, high, 0))
+    # A product of variables that are never negative is not negative either.
+    signed = products.term_products((low >= 0)[products.variables].astype(np.int8)) == 0
+    falling = products.where(signed | (products.coefficients < 0))
+    parts = [
+        reduced * ends,
+        prices * (rows.constants + np.where(prices < 0, form.widths, 0)),
+        form.objective.constants,
+        -falling.sizes(np.maximum(-low, high)),
+    ]
+    terms = np.concatenate(parts)
+    if not np.isfinite(terms).all():
+        return None
+    bound, size = math.fsum(terms), float(np.abs(terms).sum())
+    has_whole_costs = form.objective.whole and form.space.whole.all() and form.hard.all()
+    if prices.any() or not form.is_exact:
+        largest = np.where(box.open_below | box.open_above, abs(ends), np.maximum(-box.low, box.high))
+        bound -= 1e-11 * (size + float((doubt * largest).sum()) * prices.any())
+    return math.ceil(bound) if form.whole or has_whole_costs else bound
+
+
+def _solved(
+    costs: Array, matrix: Any, lower: Array, upper: Array, low: Array, high: Array
+) -> tuple[Array, Array]:
+    from scipy.sparse import diags
+
+    row_scales, scales = _scales(costs, matrix)
+    matrix = (diags(row_scales) @ matrix @ diags(scales)).tocsr()
+    transposed, costs = matrix.T.tocsr(), costs * scales
+    lower, upper, low, high = lower * row_scales, upper * row_scales, low / scales, high / scales
+    work = matrix.nnz + _VECTOR_WORK * sum(matrix.shape)
+    left = iterations = int(np.clip(_WORK / work, _FEWEST_ITERATIONS, _MOST_ITERATIONS))
+
+    # The ratio of the dual step to the primal one.
+    balance = _length(costs) / (_length(upper) or 1) / 3
+    x, y = np.clip(0.0, low, high), np.zeros(len(upper))
+    while left:
+        count = min(left, max(_FIRST_RESTART, int(_RESTART_SHARE * (iterations - left))))
+        left, x_anchor, y_anchor = left - count, x, y
+        for done in range(count):
+            x_next = np.minimum(np.maximum(x - (costs + transposed @ y) / balance, low), high)
+            x_far = 2 * x_next - x
+            activities = y / balance + matrix @ x_far
+            y_next = balance * (activities - np.minimum(np.maximum(activities, lower), upper))
+            pull = 1 / (done + 2)
+            x, y = x_far + pull * (x_anchor - x_far), (1 - pull) * (2 * y_next - y) + pull * y_anchor
+        x, y = x_next, y_next
+        x_moved, y_moved = _length(x - x_anchor), _length(y - y_anchor)
+        if x_moved > 0 and y_moved > 0:
+            balance = math.sqrt(balance * y_moved / x_moved)
+    return x * scales, y * row_scales
+
+
+def _scales(costs: Array, matrix: Any) -> tuple[Array, Array]:
+    """For rows and columns, so that the matrix's norm is 1 at most (Pock and Chambolle 2011)."""
+    from scipy.sparse import diags
+
+    units = 1 / abs(matrix).max(axis=1).toarray().ravel()
+    sizes = diags(units) @ abs(matrix)
+    sums = sizes.T @ np.ones(len(units))
+    sums[sums == 0] = 1
+    rates = np.abs(costs) / sums
+    rates = np.maximum(rates / np.quantile(rates[rates > 0], _CHEAP_SHARE), 1)
+    return units / np.sqrt(sizes @ (1 / rates)), 1 / np.sqrt(sums * rates)
+
+
+def _length(vector: Array) -> float:
+    """Without BLAS, whose rounding depends on the processor."""
+    return math.sqrt((vector * vector).sum())

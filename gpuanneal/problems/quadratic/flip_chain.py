@@ -1,0 +1,92 @@
+"""Flip a few variables in a row, each of which makes up for the ones before."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+
+from gpuanneal import checks
+from gpuanneal.arrays import Array, DType
+from gpuanneal.kernel import Kernel
+from gpuanneal.space_moves.base import Move, Proposals
+from gpuanneal.spaces import Bits, ProblemLike
+
+
+@runtime_checkable
+class Coupled(Protocol):
+    def fields(self, states: Array) -> Array:
+        """What a unit more of each variable would add to the cost."""
+
+    def coupling_rows(self, variables: Array) -> Array:
+        """Each one's coefficient with every variable."""
+
+    def flip_chain_kernel(self, length: int) -> Kernel: ...
+
+
+@dataclass(frozen=True)
+class FlipChain(Move):
+    """Flips a variable of a QUBO, an Ising model or a max-cut, and then up to `length` − 1 more.
+
+    Each is the best of those whose flip has become cheaper, and the best prefix is proposed. So a
+    step can cross a penalty's barrier, as from one way to meet a one-hot constraint to another.
+    """
+
+    works_on = Bits
+    effort = 64
+    length: int = 4
+
+    def __post_init__(self) -> None:
+        checks.integer("length", self.length, 2, 8)
+
+    def check(self, problem: ProblemLike) -> None:
+        if not isinstance(problem, Coupled):
+            raise ValueError("move FlipChain needs a QUBO, an Ising model or a MaxCut")
+
+    def propose(self, proposals: Proposals) -> None:
+        problem, space, states = _as_coupled(proposals.problem), proposals.space, proposals.states
+        firsts = proposals.streams.below(space.size)
+        salts = proposals.streams.next() & salt_mask(space.size)
+        steps = 1 + space.off - 2 * states
+        flips = self.follow(problem.coupling_rows, problem.fields(states), steps, firsts, salts)[1]
+        states += steps * flips
+
+    def follow(
+        self,
+        coupling_rows: Callable[[Array], Array],
+        fields: Array,
+        steps: Array,
+        firsts: Array,
+        salts: Array,
+    ) -> tuple[Array, Array]:
+        """For each row, the best prefix's rise and its flips. A flip adds its step to a variable."""
+        rows, keys = np.arange(len(firsts)), np.arange(fields.shape[1]) ^ salts[:, None]
+        alone, latest = steps * fields, firsts
+        rise = least = alone[rows, firsts]
+        flipped, going = np.zeros(fields.shape, bool), np.ones(len(rows), bool)
+        flipped[rows, firsts] = True
+        kept, none = flipped.copy(), np.inf if fields.dtype.kind == "f" else np.iinfo(np.int64).max
+        for _ in range(self.length - 1):
+            fields = fields + steps[rows, latest, None] * coupling_rows(latest)
+            rises = steps * fields
+            scores = np.where((rises < alone) & ~flipped, rises, none)
+            best = scores.min(axis=1)
+            going &= (rise >= 0) & (best < none)
+            latest = np.where(scores == best[:, None], keys, 2**32).argmin(axis=1)
+            flipped[rows, latest] = True
+            rise = rise + np.where(going, best, 0)
+            better = rise < least
+            kept[better], least = flipped[better], np.minimum(least, rise)
+        return least, kept
+
+    def kernel(self, problem: ProblemLike, value: DType) -> Kernel:
+        return _as_coupled(problem).flip_chain_kernel(int(self.length))
+
+
+def salt_mask(size: int) -> int:
+    return (1 << max(0, size - 1).bit_length()) - 1
+
+
+def _as_coupled(problem: ProblemLike) -> Coupled:
+    assert isinstance(problem, Coupled)
+    return problem

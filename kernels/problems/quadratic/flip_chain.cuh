@@ -1,0 +1,147 @@
+// Flips a variable, then the best of those whose rise that has lowered, and so on. Nothing is
+// written on the way: a trial field is the cached one plus the couplings to the flips so far.
+#pragma once
+#include "problems/quadratic/base.cuh"
+#include "space_moves/move.cuh"
+
+namespace ga {
+
+// A score is a flip's rise over the step between a variable's two values. Of equal scores the
+// least key wins, and a key is a variable's number with some random bits turned over.
+template <class Score>
+struct Follower {
+  Score score;
+  int variable;  // -1 for none
+};
+
+// A pass over whole rows, in SIMD lanes or a team's threads. There are fewer than 2^15 variables.
+template <class Field, class Score>
+struct DenseFollowers {
+  static constexpr bool USES_TEAM = true;
+  int size, padded_size;
+  const Field* couplings;
+
+  template <int COUNT, class Chain>
+  GA_FN Follower<Score> best(const Chain& chain, const Change<i8>* flips, int salt) const {
+    using Team = typename Chain::Team;
+    const Field* rows[COUNT];
+    Field signs[COUNT];
+    i16 own[COUNT];
+    GA_UNROLL
+    for (int c = 0; c < COUNT; ++c) {
+      rows[c] = couplings + i64(flips[c].index) * padded_size;
+      signs[c] = flips[c].value == 1 ? 1 : -1;
+      own[c] = flips[c].index;
+    }
+    const Score none = highest<Score>();
+    const auto score_of = [&](int k, i16 narrow) {
+      Field field = chain.cache[k];
+      bool is_own = false;
+      GA_UNROLL
+      for (int c = 0; c < COUNT; ++c) field += signs[c] * rows[c][k], is_own |= narrow == own[c];
+      const bool on = chain.state[k] == 1;
+      const Score had = on ? -Score(chain.cache[k]) : chain.cache[k];
+      const Score has = on ? -Score(field) : field;
+      return (has < had) & !is_own ? has : none;
+    };
+    const int count = size;
+    Score least = none;
+    i16 narrow = Team::rank();
+    for (int k = Team::rank(); k < count; k += Team::SIZE, narrow += Team::SIZE)
+      least = lesser(least, score_of(k, narrow));
+    if ((least = Team::least(least)) == none) return {none, -1};
+    i16 key = highest<i16>();
+    narrow = Team::rank();
+    for (int k = Team::rank(); k < count; k += Team::SIZE, narrow += Team::SIZE)
+      key = lesser(key, score_of(k, narrow) == least ? i16(narrow ^ salt) : highest<i16>());
+    return {least, Team::least(key) ^ salt};
+  }
+};
+
+// A merge of the flips' lists of neighbours.
+template <class Field, class Score>
+struct SparseFollowers {
+  static constexpr bool USES_TEAM = false;
+  int size;
+  const i64* starts;
+  const i32* neighbours;
+  const Field* couplings;
+
+  template <int COUNT, class Chain>
+  GA_FN Follower<Score> best(const Chain& chain, const Change<i8>* flips, int salt) const {
+    i64 edges[COUNT], ends[COUNT];
+    int heads[COUNT];
+    GA_UNROLL
+    for (int c = 0; c < COUNT; ++c) {
+      edges[c] = starts[flips[c].index], ends[c] = starts[flips[c].index + 1];
+      heads[c] = edges[c] < ends[c] ? neighbours[edges[c]] : size;
+    }
+    Follower<Score> best{highest<Score>(), -1};
+    for (;;) {
+      int k = size;
+      GA_UNROLL
+      for (int c = 0; c < COUNT; ++c) k = lesser(k, heads[c]);
+      if (k == size) return best;
+      Field field = chain.cache[k];
+      bool is_own = false;
+      GA_UNROLL
+      for (int c = 0; c < COUNT; ++c) {
+        is_own |= k == flips[c].index;
+        if (heads[c] != k) continue;
+        field += flips[c].value == 1 ? couplings[edges[c]] : -couplings[edges[c]];
+        heads[c] = ++edges[c] < ends[c] ? neighbours[edges[c]] : size;
+      }
+      const Score sign = chain.state[k] == 1 ? -1 : 1;
+      const Score had = sign * chain.cache[k], has = sign * field;
+      const bool wins = (has < best.score) | ((has == best.score) & ((k ^ salt) < (best.variable ^ salt)));
+      if ((has < had) & !is_own & wins) best = {has, k};
+    }
+  }
+};
+
+template <class Followers, class Cost, int OFF, int LENGTH>
+struct FlipChain : Move<FlipChain<Followers, Cost, OFF, LENGTH>> {
+  static constexpr int WORDS = 3, DRAWS = 2;
+  static constexpr bool USES_TEAM = Followers::USES_TEAM;
+  Followers followers;
+  int salt_mask;
+
+  GA_FN void draw(Stream stream, i64, Column<u32> draws) const {
+    draws[0] = stream.below(followers.size);
+    draws[1] = stream.next() & salt_mask;
+  }
+
+  template <class Chain>
+  GA_FN PricedFlips<Cost, LENGTH> edit(const Chain& chain, Column<u32> draws) const {
+    PricedFlips<Cost, LENGTH> flips{};
+    const int first = draws[0];
+    const Cost field = chain.cache[first];
+    flips.count = 1;
+    flips.changes[0] = flip_of(chain, first);
+    flips.rise = (1 - OFF) * (chain.state[first] == 1 ? -field : field);
+    extend<1>(chain, draws[1], flips.rise, flips);
+    return flips;
+  }
+
+ private:
+  template <class Chain>
+  GA_FN static Change<i8> flip_of(const Chain& chain, int variable) {
+    return {variable, i8(1 + OFF - chain.state[variable])};
+  }
+
+  // Keeps the best prefix, and stops at one that is a gain.
+  template <int COUNT, class Chain>
+  GA_FN void extend(const Chain& chain, int salt, Cost rise, PricedFlips<Cost, LENGTH>& flips) const {
+    if constexpr (COUNT < LENGTH) {
+      if (rise < 0) return;
+      const auto next = followers.template best<COUNT>(chain, flips.changes, salt);
+      if (next.variable < 0) return;
+      flips.changes[COUNT] = flip_of(chain, next.variable);
+      rise += (1 - OFF) * Cost(next.score);
+      if (rise < flips.rise) flips.rise = rise, flips.count = COUNT + 1;
+      extend<COUNT + 1>(chain, salt, rise, flips);
+    }
+  }
+};
+
+}  // namespace ga
