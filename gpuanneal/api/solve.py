@@ -104,7 +104,7 @@ def solve(
     hints = problem.solve_hints()
     request = SolveRequest(
         problem=problem,
-        hints=hints if move is None else replace(hints, move=move, gpu_move=None, rivals=()),
+        hints=hints if move is None else hints.with_move(move),
         seed=stored.seed,
         initial=initial,
         chains=chains,

@@ -59,6 +59,8 @@ class Problem:
     # A kernel's running cost that is smaller than this in size may be mostly rounding error. It is
     # 0 where running costs are exact.
     drift_limit = 0.0
+    # False if an older checkpoint may hold energies that were defined otherwise.
+    stored_energies_hold = True
 
     def __init__(
         self,

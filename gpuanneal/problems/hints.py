@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from gpuanneal.arrays import Array
 from gpuanneal.space_moves import (
@@ -37,9 +37,7 @@ class SolveHints:
     changes: Callable[[Array], Array] | None = None
     # In place of that, the start and end themselves, or how they follow from a good state.
     span: tuple[float, float] | Callable[[Array], tuple[float, float] | None] | None = None
-    # For a span that is given: what it becomes after the pilot, from a good state,
-    revised_span: Callable[[Array], tuple[float, float]] | None = None
-    # or as multiples of the temperature at which the pilot last gained.
+    # What a given span becomes, as multiples of the temperature at which the pilot last gained.
     around_last_gain: tuple[float, float] | None = None
     # Whether real values are to be polished, by a long and deep quench.
     has_reals: bool = False
@@ -53,6 +51,18 @@ class SolveHints:
     cooperates: bool = True
     # Other ways to search, which each get a pilot, unless their `span` of a good state is None.
     rivals: tuple["SolveHints", ...] = ()
+
+    def with_move(self, move: Move) -> "SolveHints":
+        """The ways that have a move of its class, or else the first way's, all with this move."""
+        ways = [replace(way, rivals=()) for way in (self, *self.rivals)]
+        alike = [way for way in ways if type(way.move) is type(move)]
+        alike = alike or [way for way in ways if way.move == self.move]
+        first, *others = (replace(way, move=move, gpu_move=None) for way in alike)
+        return replace(first, rivals=tuple(way for way in others if way != first))
+
+    def for_gpu(self) -> "SolveHints":
+        rivals = tuple(rival.for_gpu() for rival in self.rivals)
+        return replace(self, move=self.gpu_move or self.move, rivals=rivals)
 
 
 def hints_for(space: Space) -> SolveHints:

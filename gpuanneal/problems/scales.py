@@ -16,14 +16,17 @@ def without_huge(sizes: Array) -> Array:
     return np.where(sizes / _HUGE > ordinary, ordinary, sizes)
 
 
-def typical_field(own: Array, ends: tuple[Array, Array], couplings: Array) -> float:
-    """The mean root of the sum of squares of a variable's terms, near which a spin glass freezes."""
+def field_sizes(own: Array, ends: tuple[Array, Array], couplings: Array) -> Array:
+    """For each variable, the root of the sum of the squares of its terms."""
     own, couplings = np.abs(own), np.abs(couplings)
-    unit = max(own.max(initial=0), couplings.max(initial=0))
-    if not unit:
-        return 1.0
     # Scaled so that no square overflows. One that is 1e150 times too small counts for nothing.
+    unit = max(own.max(initial=0), couplings.max(initial=0)) or 1.0
     squares = (own / unit) ** 2
     for end in ends:
         squares += np.bincount(end, (couplings / unit) ** 2, len(own))
-    return float(unit * without_huge(np.sqrt(squares[squares > 0])).mean())
+    return np.asarray(unit * np.sqrt(squares))
+
+
+def typical(sizes: Array) -> float:
+    """The mean of those above 0. A spin glass freezes near that of its fields."""
+    return float(without_huge(sizes[sizes > 0]).mean()) if sizes.any() else 1.0

@@ -25,7 +25,7 @@ class SolveRequest:
     may_enumerate: bool
 
     def for_gpu(self) -> "SolveRequest":
-        return replace(self, hints=replace(self.hints, move=self.hints.gpu_move or self.hints.move))
+        return replace(self, hints=self.hints.for_gpu())
 
     def blank_plan(self) -> Plan:
         """Each round fills in its own chains, steps, seed and schedule."""

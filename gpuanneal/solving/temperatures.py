@@ -65,8 +65,8 @@ def refined_span(
 ) -> tuple[float, float] | None:
     """From the rises around good states, which are what a chain must climb."""
     good_states = pilot.states[np.argsort(pilot.costs, kind="stable")[:_GOOD_STATES]]
-    if revise := hints.revised_span or (callable(hints.span) and hints.span):
-        span = revise(good_states[0])
+    if callable(hints.span):
+        span = hints.span(good_states[0])
         return span and _within_range(span)
     if hints.span or isinstance(estimator.problem.space, Reals):
         return None

@@ -96,9 +96,12 @@ class Checkpoint:
             # Kernels trust the states that they are given.
             for name in ("states", "best_states"):
                 problem.space.check_entries(name, arrays[name])
-        if problem.sums_changes:  # such costs are recounted before any claim, as in any run
-            return chains
         energies = functools.partial(self._hardware.price, problem)
+        if not problem.stored_energies_hold:
+            stored, found = arrays["costs"], energies(arrays["states"].astype(problem.space.dtype))
+            arrays["costs"] = np.where(np.isclose(found, stored, rtol=1e-9, atol=0), stored, found)
+        if problem.sums_changes:  # such costs are recounted before any claim, as in any run
+            return replace(chains, arrays=arrays)
         arrays["costs"] = self._recounted(energies, arrays["states"], arrays["costs"])
         arrays["best_costs"] = self._recounted(
             self._true_costs, arrays["best_states"], arrays["best_costs"]

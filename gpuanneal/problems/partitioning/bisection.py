@@ -9,6 +9,7 @@ import numpy as np
 from gpuanneal import checks, costs, extras, rng
 from gpuanneal.arrays import Array
 from gpuanneal.kernel import InWarps, ProblemKernel, c_type
+from gpuanneal.problems import scales
 from gpuanneal.problems.hints import SolveHints
 from gpuanneal.problems.partitioning import graphs, guides
 from gpuanneal.problems.random_loads import random_loads
@@ -17,6 +18,9 @@ from gpuanneal.problems.terms import graph_edges
 from gpuanneal.space_moves import Move, Sweep
 from gpuanneal.spaces import Bits
 
+_IMBALANCE = 0.02
+# The coarsening counts weights in sixteenths of the unit, up to this many.
+_HEAVIEST_LINK = 2**24
 _MOST_GROWN, _MOST_COARSENINGS = 64, 16
 # Reckoned and not timed, so that a count of steps gives the same starts on every machine.
 _COARSENING_SECONDS, _COARSENING_SECONDS_PER_ENTRY = 0.04, 1.2e-6
@@ -27,7 +31,7 @@ class Bisection(Relaxed):
 
     `graph` is as for `MaxCut`. Chains may pass through unequal splits, at a price of `imbalance`
     times the square of the difference in size, but every answer is balanced. The default is
-    0.02 of the mean weight of an edge.
+    0.02 of the mean weight of an edge, in which a few huge weights count as ordinary ones.
     """
 
     requirement = "the sides must differ by at most one vertex"
@@ -45,10 +49,14 @@ class Bisection(Relaxed):
         super().__init__(
             Bits(edges.size), self._total, whole=False, what="the weights", drifts=real
         )
-        self._labels, self._unit = edges.labels, float(sizes.mean()) if len(sizes) else 1.0
-        self.imbalance = 0.02 * self._unit
+        mean, self._unit = (
+            float(part.mean()) if len(sizes) else 1.0 for part in (sizes, scales.without_huge(sizes))
+        )
+        # Stored files know the problem by the default that counts huge weights too.
+        self.imbalance, self._stored_imbalance = _IMBALANCE * self._unit, _IMBALANCE * mean
         if imbalance is not None:
-            self.imbalance = checks.positive("imbalance", imbalance)
+            self.imbalance = self._stored_imbalance = checks.positive("imbalance", imbalance)
+        self._labels, self.stored_energies_hold = edges.labels, self.imbalance == self._stored_imbalance
         # Every cut must be exact, and the least penalty must show beside it.
         exact = edges.values.dtype.kind == "i" and self._total < 2**24
         if exact and self._total / 2**23 < self.imbalance < 2**24:
@@ -75,7 +83,7 @@ class Bisection(Relaxed):
         return cls(graphs.hierarchical_graph(levels))
 
     def definition(self) -> Any:
-        return self.edges.rows, self.edges.columns, self.edges.values, self.imbalance
+        return self.edges.rows, self.edges.columns, self.edges.values, self._stored_imbalance
 
     def _cut(self, states: Array) -> Array:
         across = states.take(self.edges.rows, axis=1) != states.take(self.edges.columns, axis=1)
@@ -146,8 +154,9 @@ class Bisection(Relaxed):
         )
 
     def solve_hints(self) -> SolveHints:
-        strengths = np.sqrt(self.edges.around((self.edges.values / self._unit) ** 2))
-        typical = self._unit * (float(strengths[strengths > 0].mean()) if strengths.any() else 1)
+        edges = self.edges
+        fields = scales.field_sizes(np.zeros(edges.size), (edges.rows, edges.columns), edges.values)
+        typical = scales.typical(fields)
         span, depth = (0.45 * typical, 0.08 * typical), 10_000 * self.space.size
         starts, searched = self._grown_halves, self._multilevel_halves
         return SolveHints(Sweep(), depth, span=span, power=1, starts=starts, searched=searched)
@@ -163,7 +172,7 @@ class Bisection(Relaxed):
         if small or each > seconds / 2 or (self.edges.values < 0).any():
             return None
         links = self.adjacency.astype(np.float64)
-        links.data = np.ceil(16 * (links.data / self._unit))
+        links.data = np.ceil(16 * (links.data / self._unit)).clip(max=_HEAVIEST_LINK)
         links, count = links.astype(np.int64), int(min(_MOST_COARSENINGS, 1 + 0.1 * seconds / each))
         tries = (guides.multilevel_orders(links, rng.derive(seed, k)) for k in range(count))
         orders: list[Any] = list(itertools.takewhile(lambda found: found is not None, tries))

@@ -15,7 +15,7 @@ from gpuanneal.problems.quadratic.exact_sums import exact_sums
 from gpuanneal.problems.quadratic.flip_chain import FlipChain
 from gpuanneal.problems.quadratic.layout import QuadraticLayout
 from gpuanneal.problems.quadratic.spans import Spans
-from gpuanneal.problems.scales import typical_field
+from gpuanneal.problems.scales import field_sizes
 from gpuanneal.problems.terms import Terms
 from gpuanneal.space_moves import Move, Sweep
 from gpuanneal.spaces import Bits
@@ -111,15 +111,11 @@ class Quadratic(BuiltIn):
 
     def solve_hints(self) -> SolveHints:
         fields, pairs = self.spin_form()
-        typical, size = typical_field(fields, (pairs.rows, pairs.columns), pairs.values), self.space.size
-        spans = Spans(self, self._off, typical)
-        chains = SolveHints(FlipChain(), 2000 * size, span=spans.for_chains)
-        return SolveHints(
-            Sweep(),
-            20_000 * size,
-            span=spans.of_glass(),
-            revised_span=spans.for_sweeps,
-            power=1,
-            gpu_move=self.gpu_sweep(),
-            rivals=(chains,),
+        sizes = field_sizes(fields, (pairs.rows, pairs.columns), pairs.values)
+        spans, size = Spans(self, self._off, sizes), self.space.size
+        sweeps = SolveHints(
+            Sweep(), 20_000 * size, span=spans.of_glass, power=1, gpu_move=self.gpu_sweep()
         )
+        colder = replace(sweeps, span=spans.for_colder_sweeps)
+        chains = SolveHints(FlipChain(), 2000 * size, span=spans.for_chains)
+        return replace(sweeps, rivals=(chains, colder))

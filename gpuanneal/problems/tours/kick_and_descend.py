@@ -18,6 +18,8 @@ _WALK = 8
 # Reversals take time in proportion to their length, so a cut farther along the tour is redrawn.
 _LONGEST = 1000
 _NEARBY = 50
+# The relative error of a gain, and how many short links an open road may be long.
+_ROUNDING, _LONGEST_OPEN_ROAD = 1e-14, 1e9
 
 
 @dataclass(frozen=True)
@@ -40,11 +42,12 @@ class KickAndDescend(tour_move.TourMove):
     def propose(self, proposals: Proposals) -> None:
         problem, streams = tour_move.as_tour(proposals.problem), proposals.streams
         keys = streams.side_seeds()
+        least_gain = _ROUNDING * _longest_open_road(problem, self._lists(problem))
         words = rng.splitmix(keys[:, None], np.arange(1, 3 * _WALK + 5))
         for state, side in zip(proposals.states, words.tolist(), strict=True):
             descent = ThreeOptDescent(problem.roads, self._lists(problem), state.copy())
             _kick(descent, side[::-1])
-            descent.run(_least_gain(problem))
+            descent.run(least_gain)
             if descent.difference % 2**32:
                 state[:] = descent.order
 
@@ -52,20 +55,27 @@ class KickAndDescend(tour_move.TourMove):
         tsp = tour_move.as_tour(problem)
         lists = self._lists(tsp)
         lengths = tsp.roads.between(np.arange(len(lists))[:, None], lists)
+        longest_open = _longest_open_road(tsp, lists)
         return self._kernel(
             problem,
             value,
             "kick_and_descend",
             lengths=lengths.astype(tsp.cost_type),
-            least_gain=tsp.cost_type.type(_least_gain(tsp)),
+            least_gain=tsp.cost_type.type(_ROUNDING * longest_open),
+            closed=tsp.cost_type.type(longest_open),
             walk=np.int32(_WALK),
             longest=np.int32(_LONGEST),
         )
 
 
-def _least_gain(problem: TourProblem) -> float:
-    """A smaller gain may be an error of rounding."""
-    return 0 if problem.roads.whole else 1e-14 * problem.roads.largest
+def _longest_open_road(problem: TourProblem, lists: Array) -> float:
+    """For real distances, which are rounded relative to it. Whole ones are exact, and get 0."""
+    roads = problem.roads
+    if roads.whole:
+        return 0
+    nearest = np.abs(roads.between(np.arange(len(lists))[:, None], lists[:, :2]))
+    short = float(np.quantile(nearest[nearest > 0], 0.25)) if nearest.any() else roads.largest
+    return min(roads.largest, _LONGEST_OPEN_ROAD * short)
 
 
 def _kick(descent: ThreeOptDescent, words: list[int]) -> None:

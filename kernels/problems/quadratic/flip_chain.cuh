@@ -14,6 +14,24 @@ struct Follower {
   int variable;  // -1 for none
 };
 
+// An integer in the order of a real number, and the other way round. Compilers find the least of
+// those in SIMD lanes, which for real numbers they may not.
+template <class To, class From>
+GA_FN To in_same_order(From value) {
+  if constexpr (IS_SAME<To, From>) {
+    return value;
+  } else {
+    using Bits = Either<IS_INTEGER<To>, To, From>;
+    union {
+      From given;
+      Bits bits;
+      To wanted;
+    } both{From(value + 0)};
+    both.bits ^= both.bits < 0 ? highest<Bits>() : 0;
+    return both.wanted;
+  }
+}
+
 // A pass over whole rows, in SIMD lanes or a team's threads. There are fewer than 2^15 variables.
 template <class Field, class Score>
 struct DenseFollowers {
@@ -33,8 +51,9 @@ struct DenseFollowers {
       signs[c] = flips[c].value == 1 ? 1 : -1;
       own[c] = flips[c].index;
     }
-    const Score none = highest<Score>();
-    const auto score_of = [&](int k, i16 narrow) {
+    using Rank = Either<IS_INTEGER<Score>, Score, Either<sizeof(Score) == 4, i32, i64>>;
+    const Rank none = highest<Rank>();
+    const auto rank_of = [&](int k, i16 narrow) {
       Field field = chain.cache[k];
       bool is_own = false;
       GA_UNROLL
@@ -42,19 +61,19 @@ struct DenseFollowers {
       const bool on = chain.state[k] == 1;
       const Score had = on ? -Score(chain.cache[k]) : chain.cache[k];
       const Score has = on ? -Score(field) : field;
-      return (has < had) & !is_own ? has : none;
+      return (has < had) & !is_own ? in_same_order<Rank>(has) : none;
     };
     const int count = size;
-    Score least = none;
+    Rank least = none;
     i16 narrow = Team::rank();
     for (int k = Team::rank(); k < count; k += Team::SIZE, narrow += Team::SIZE)
-      least = lesser(least, score_of(k, narrow));
-    if ((least = Team::least(least)) == none) return {none, -1};
+      least = lesser(least, rank_of(k, narrow));
+    if ((least = Team::least(least)) == none) return {0, -1};
     i16 key = highest<i16>();
     narrow = Team::rank();
     for (int k = Team::rank(); k < count; k += Team::SIZE, narrow += Team::SIZE)
-      key = lesser(key, score_of(k, narrow) == least ? i16(narrow ^ salt) : highest<i16>());
-    return {least, Team::least(key) ^ salt};
+      key = lesser(key, rank_of(k, narrow) == least ? i16(narrow ^ salt) : highest<i16>());
+    return {in_same_order<Score>(least), Team::least(key) ^ salt};
   }
 };
 

@@ -10,7 +10,7 @@ struct KickAndDescend : Move<KickAndDescend<Roads>> {
   static constexpr bool USES_TEAM = true;
   Roads roads;
   const Cost* lengths;
-  Cost least_gain;
+  Cost least_gain, closed;
   int walk, longest;
 
   GA_FN void draw(Stream stream, i64, Column<u32> draws) const {
@@ -27,7 +27,7 @@ struct KickAndDescend : Move<KickAndDescend<Roads>> {
     log.change = 0;
     log.size = roads.size;
     log.count = 0;
-    Descent descent{roads, lengths, least_gain, roads.ring(chain), log, queue};
+    Descent descent{roads, lengths, least_gain, closed, roads.ring(chain), log, queue};
     kick(descent, SideStream{u64(draws[0]) << 32 | draws[1]});
     descent.run();
     for (int turn = log.count - 1; turn >= 0; --turn) descent.ring.reverse(log.arcs[turn]);

@@ -17,7 +17,7 @@ struct ThreeOptDescent {
 
   const Roads& roads;
   const Cost* lengths;  // of the links to the neighbours
-  Cost least_gain;
+  Cost least_gain, closed;  // a road is closed if it is longer than this
   Ring<Value, Team> ring;
   // An array among the members would force them all into a GPU's local memory.
   Log& log;
@@ -25,6 +25,8 @@ struct ThreeOptDescent {
   // Sums a hash of every link made, less those cut: 0 when the tour is the same as at first.
   u32 difference = 0;
   int queued = 0;
+  // Real sums keep closed roads apart, since those would swallow the others' digits.
+  Cost closed_change = 0;
 
   GA_FN void run() {
     while (queued && log.count + 3 <= MOST_ARCS) {
@@ -32,6 +34,7 @@ struct ThreeOptDescent {
       for (int way = -1; way <= (Roads::SYMMETRIC ? 1 : -1); way += 2)
         if (improve(ring.next(city, -way), city, way)) break;
     }
+    if constexpr (!IS_INTEGER<Cost>) log.change += closed_change;
   }
 
   GA_FN void reverse(Arc arc) {
@@ -41,7 +44,12 @@ struct ThreeOptDescent {
 
   // Notes that the link from `city` to `old` now goes to `now`.
   GA_FN void relink(int city, int old, int now) {
-    log.change += roads.distance(city, now) - roads.distance(city, old);
+    Cost made = roads.distance(city, now), cut = roads.distance(city, old);
+    if constexpr (!IS_INTEGER<Cost>) {
+      if (made > closed) closed_change += made, made = 0;
+      if (cut > closed) closed_change -= cut, cut = 0;
+    }
+    log.change += made - cut;
     difference += hash(city, now) - hash(city, old);
     enqueue(old);
     enqueue(city);
