@@ -12,6 +12,7 @@ validation:
 nav:
   - Getting started: index.md
   - Built-in problems and moves: problems.md
+  - Models with constraints: models.md
   - Your own problem: own-problem.md
   - Choosing a schedule: schedules.md
   - Choosing a backend: backends.md

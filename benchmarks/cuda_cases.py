@@ -34,6 +34,9 @@ PROBLEMS = {
     "knapsack1000": problems.Knapsack(*DRAW(1, 999, (2, 1000)), 9999),
     "heavy_knapsack1000": problems.Knapsack(*DRAW(1, 10**7, (2, 1000)), 10**8),
     "floorplan49": problems.Floorplan(DRAW(5, 99, (49, 2)), aspect=2),
+    "model500": problems.Model(
+        -DRAW(1, 999, 500), constraints=(DRAW(0, 999, (10, 500)), 0, 60_000)
+    ),
     "cpp_tour40": user_code.tour(user_code.SOURCE),
 }
 
@@ -69,3 +72,5 @@ def cases():
         yield from in_each_shape(name, problem, problem.default_move(), ga.schedules.ModifiedLam())
         if (move := hints.gpu_move or hints.move) != problem.default_move():
             yield from in_each_shape(name, problem, move, ga.schedules.Stages([1]))
+        if isinstance(problem, problems.QUBO):
+            yield from in_each_shape(name, problem, ga.moves.FlipChain(), ga.schedules.Stages([1]))

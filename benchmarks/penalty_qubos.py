@@ -32,7 +32,10 @@ def neal(model, seed):
         seed=seed,
         interrupt_function=lambda: time.perf_counter() - began > options.seconds,
     )
-    return min(reads.first.energy, sampler.sample(model, num_sweeps=1000 * len(reads), seed=seed).first.energy)
+    return min(
+        reads.first.energy,
+        sampler.sample(model, num_sweeps=1000 * len(reads), seed=seed).first.energy,
+    )
 
 
 def row(kind):

@@ -70,7 +70,36 @@ def stops(count: int) -> list[str]:
     return ["name,latitude,longitude", *rows]
 
 
+def roster(nurses: int, days: int) -> list[str]:
+    """Two nurses for each of two shifts a day, in CPLEX's LP format."""
+    draw, shifts = random.Random(1).randint, ("early", "late")
+    works = {
+        (n, d, s): f"nurse{n}_{s}{d}" for n in range(nurses) for d in range(days) for s in shifts
+    }
+
+    def total(nurse=None, day=None, shift=None) -> str:
+        wanted = nurse, day, shift
+        chosen = (
+            slot for slot in works if all(w in (None, p) for w, p in zip(wanted, slot, strict=True))
+        )
+        return " + ".join(works[slot] for slot in chosen)
+
+    return [
+        "Minimize",
+        " dislike:",
+        *(f"  + {draw(1, 9)} {name}" for name in works.values()),
+        "Subject To",
+        *(f" {s}{d}: {total(day=d, shift=s)} = 2" for d in range(days) for s in shifts),
+        *(f" once{n}_{d}: {total(n, d)} <= 1" for n in range(nurses) for d in range(days)),
+        *(f" load{n}: {total(n)} <= {days - 1}" for n in range(nurses)),
+        "Binary",
+        *(f" {name}" for name in works.values()),
+        "End",
+    ]
+
+
 SAMPLES = {
+    "roster.lp": roster(6, 4),
     "stops30.csv": stops(30),
     "chip24.block": blocks(24),
     "items40.txt": knapsack(40),

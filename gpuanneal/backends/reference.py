@@ -100,7 +100,9 @@ class NumpyBatch(Batch):
     def _thresholds(self, entry: np.float32, words: Array) -> Array:
         """As a kernel sees them: the ceilings, less the costs."""
         with np.errstate(invalid="ignore", over="ignore", divide="ignore"):
-            rises = self._schedule.thresholds(self.memory, entry, words, self.costs, self.best_costs)
+            rises = self._schedule.thresholds(
+                self.memory, entry, words, self.costs, self.best_costs
+            )
             return np.asarray(costs.ceilings(self.costs, rises) - self.costs, np.float32)
 
     def _price(self, states: Array) -> Array:

@@ -13,7 +13,7 @@ from gpuanneal.arrays import Array
 from gpuanneal.backends import KernelSpec
 from gpuanneal.backends.cuda import CudaBackend
 from gpuanneal.errors import BackendUnavailableError
-from gpuanneal.moves import ColourSweep
+from gpuanneal.moves import ColourSweep, FlipChain
 from gpuanneal.schedules import Constant, ModifiedLam, Stages
 from gpuanneal.space_moves import Move, Sweep
 from gpuanneal.spaces import Bits, Permutation
@@ -67,7 +67,7 @@ class Annealing(Case):
 
     def answer(self, backend: str) -> Answer:
         problem = self.spec.problem
-        steps = _SLOW_STEPS if problem.effort > 1 else _STEPS
+        steps = _SLOW_STEPS if self.spec.effort > 1 else _STEPS
         result = anneal(
             problem, backend=backend, chains=CHAINS, steps=steps, seed=1, **self._settings
         )
@@ -139,6 +139,7 @@ def each_problem() -> dict[str, problems.Problem]:
         problems.Bisection.random(60, 4, seed=0),
         problems.Knapsack(draw(1, 99, 50), draw(1, 99, 50), 800),
         problems.Floorplan(draw(1, 30, (5, 2))),
+        problems.Model(-draw(1, 99, 30), constraints=(draw(0, 9, (4, 30)), 0, 60)),
     ]
     array_cost = problems.Problem(Bits(50), lambda x: (x == 0).sum(axis=1))
     return {type(case).__name__: case for case in built_in} | {"array cost": array_cost}
@@ -155,6 +156,7 @@ def each_feature() -> dict[str, Case | str]:
 
     makers: dict[str, Callable[[], Case]] = {
         "colour sweep": lambda: Annealing(cut, ColourSweep(), schedule=Stages([2.0, 1.0, 0.3])),
+        "flip chain": lambda: Annealing(cut, FlipChain()),
         "ga.jit cost": lambda: _Linked(tour(jit(_tour_in_python))),
         "ga.cpp cost": lambda: Annealing(tour(cpp(_TOUR_IN_CPP))),
         "population annealing": lambda: Annealing(

@@ -179,7 +179,9 @@ class AnnealingSampler(dimod.Sampler, dimod.PolySampler):  # type: ignore[misc]
         **options: Any,
     ) -> Any:
         """The same for a `dimod.BinaryPolynomial`. `sample_hubo` and `sample_hising` call it."""
-        return solved.polynomial_samples(polynomial, num_reads, self._for_solve(time_limit, options))
+        return solved.polynomial_samples(
+            polynomial, num_reads, self._for_solve(time_limit, options)
+        )
 
     def sample_dqm(
         self,

@@ -26,7 +26,9 @@ def cqm_samples(cqm: Any, num_reads: Any, options: dict[str, Any], **tolerances:
     model = dimod_models.from_cqm(cqm)
     states, info = _best_states(model, num_reads, options)
     samples = states, list(model.labels)
-    return dimod.SampleSet.from_samples_cqm(samples, cqm, info=info, sort_labels=False, **tolerances)
+    return dimod.SampleSet.from_samples_cqm(
+        samples, cqm, info=info, sort_labels=False, **tolerances
+    )
 
 
 def polynomial_samples(polynomial: Any, num_reads: Any, options: dict[str, Any]) -> Any:
@@ -58,7 +60,7 @@ def dqm_samples(dqm: Any, num_reads: Any, options: dict[str, Any]) -> Any:
 def _best_states(
     model: Model, num_reads: Any, options: dict[str, Any]
 ) -> tuple[Array, dict[str, Any]]:
-    """Best first. A sample set's `first` goes by energy alone, so it must not meet a broken state."""
+    """Best first. A sample set's `first` goes by energy alone, so broken states are left out."""
     if num_reads is not None:
         options = {"chains": checks.integer("num_reads", num_reads, 1, MOST_CHAINS), **options}
     result = solve(model, **options)
@@ -66,8 +68,8 @@ def _best_states(
     states, costs = (result.states[order], result.costs[order])
     if num_reads is None and model.space.size:
         states, costs, _ = result.distinct()
-    kept = max(1, np.count_nonzero(model.is_feasible_at(costs)))
-    return np.resize(states[:kept], (int(num_reads or kept), model.space.size)), _info(result)
+    kept = max(1, int(model.is_feasible_at(costs).sum()))
+    return states[np.arange(int(num_reads or kept)) % kept], _info(result)
 
 
 def _info(result: Result) -> dict[str, Any]:

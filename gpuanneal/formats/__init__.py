@@ -27,7 +27,7 @@ from gpuanneal.formats.text import Text
 from gpuanneal.problems import QUBO, Model, Problem
 
 # Each has `recognises(text)` and `read(text)`. They are tried in this order, with CSV between.
-# A model's reader takes the text as it is, since commas, quotes and semicolons have a meaning there.
+# A model's reader takes the text as it is, since its commas and semicolons have a meaning.
 _MODELS = {"mps": mps, "lp": lp, "opb": opb, "wcnf": wcnf}
 _WITH_KEYWORDS = {"wtsds": wtsds, "tsplib": tsplib, "blocks": blocks, "qubo": qubo}
 _OF_NUMBERS = {

@@ -14,7 +14,12 @@ from gpuanneal.problems.constrained.formulation import Constraints, Formulation
 from gpuanneal.problems.terms import Terms, in_order
 from gpuanneal.spaces.variables import Kind
 
-_KINDS = {"BINARY": Kind.INTEGER, "INTEGER": Kind.INTEGER, "SPIN": Kind.SPIN, "REAL": Kind.CONTINUOUS}
+_KINDS = {
+    "BINARY": Kind.INTEGER,
+    "INTEGER": Kind.INTEGER,
+    "SPIN": Kind.SPIN,
+    "REAL": Kind.CONTINUOUS,
+}
 # Half of dimod's own, so that it finds feasible whatever a chain does.
 _TOLERANCE = 5e-9
 
@@ -69,7 +74,9 @@ def from_cqm(cqm: Any) -> Model:
         lower=np.where(senses == "<=", -np.inf, limits),
         upper=np.where(senses == ">=", np.inf, limits),
         weights=checks.finite_array("the soft constraints' weights", weights),
-        squared=np.array([side.is_soft() and side.penalty() == "quadratic" for side in sides], bool),
+        squared=np.array(
+            [side.is_soft() and side.penalty() == "quadratic" for side in sides], bool
+        ),
         names=names,
         tolerance=_TOLERANCE,
     )

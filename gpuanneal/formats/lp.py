@@ -11,7 +11,6 @@ _COMMENT = re.compile(r"\\.*")
 _SENSE = re.compile(r"(min|max)(imi[sz]e|imum)?(\s.*)?", re.I)
 _SENSE_LINE = re.compile(rf"^[ \t]*{_SENSE.pattern}$", re.I | re.M)
 _SECTION = re.compile(r"^[ \t]*(subject to|such that|s\.?t\.?|bounds|end)\s", re.I | re.M)
-_END = re.compile(r"(^|\s)end\s*\Z", re.I)
 
 
 def recognises(text: Text) -> bool:
@@ -23,10 +22,6 @@ def recognises(text: Text) -> bool:
 
 def read(text: Text) -> Model:
     text.first_line()
-    # Some writers put a variable's name in a comment, which must not pass for a section.
     text = replace(text, content=_COMMENT.sub("", spelling.plain_characters(text.content)))
     formulation, _ = highs.read(tidy.without_title(text, _SENSE), "lp", lambda _: None)
-    # HiGHS takes a file that was cut off between two lines for a whole one.
-    if not _END.search(text.content.rstrip()[-16:]):
-        raise text.ends_early("before 'End'")
     return Model.formulated(formulation)

@@ -12,7 +12,8 @@ from gpuanneal.formats.text import Text
 from gpuanneal.problems import Model
 
 _SECTION = re.compile(
-    r"^(NAME(?=\s)|OBJSENSE(?=\s)|(?:ROWS|COLUMNS|RHS|RANGES|BOUNDS|QUADOBJ|QMATRIX|ENDATA)[ \t]*$)",
+    r"^(NAME(?=\s)|OBJSENSE(?=\s)"
+    r"|(?:ROWS|COLUMNS|RHS|RANGES|BOUNDS|QUADOBJ|QMATRIX|ENDATA)[ \t]*$)",
     re.I | re.M,
 )
 _UNSOLVED = re.compile(r"^(SOS|SETS|INDICATORS)[ \t]*$", re.I | re.M)
@@ -77,7 +78,9 @@ def _maximises(text: Text, plain: Text) -> bool:
     return found[1].upper().startswith("MAX")
 
 
-def _check_entries(text: Text, sections: dict[str, tuple[int, int]], names: Sequence[Hashable]) -> None:
+def _check_entries(
+    text: Text, sections: dict[str, tuple[int, int]], names: Sequence[Hashable]
+) -> None:
     """HiGHS takes a missing value for 0, and a misspelt name in a bound for a new variable."""
     columns = Numbers(text, *sections.get("COLUMNS", (0, 0)))
     for offset in np.flatnonzero(~np.isin(columns.counts, (0, 3, 5)))[:1]:

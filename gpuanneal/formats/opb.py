@@ -17,7 +17,8 @@ from gpuanneal.spaces.variables import Kind
 
 _COMMENT = re.compile(r"^[ \t]*\*.*", re.M)
 _BEGINS = re.compile(
-    r"^[ \t]*(\*\s*#variable=|(min|max|soft)\s*:|[-+]?\s*\d+\s+~?[a-z]\w*\s[^:\n]*=\s*[-+]?\d+\s*;)",
+    r"^[ \t]*(\*\s*#variable=|(min|max|soft)\s*:"
+    r"|[-+]?\s*\d+\s+~?[a-z]\w*\s[^:\n]*=\s*[-+]?\d+\s*;)",
     re.M | re.I,
 )
 _HEADER = re.compile(r"#variable=\s*(\d{1,30})(?:\s+#constraint=\s*(\d{1,30}))?", re.I)
@@ -143,7 +144,7 @@ class _Reader:
         )
 
     def _names(self) -> tuple[str, ...]:
-        """x1 to xn by their numbers, with those that only the header counts. Others as they came."""
+        """x1 to xn in order, with those that only the header counts. Others as they came."""
         names, declared = tuple(self._places), 0
         if header := _HEADER.search(self._text.content, 0, 2**12):
             declared = int(header[1])

@@ -37,8 +37,13 @@ class SolveHints:
     changes: Callable[[Array], Array] | None = None
     # In place of that, the start and end themselves, or how they follow from a good state.
     span: tuple[float, float] | Callable[[Array], tuple[float, float] | None] | None = None
-    # What a given span becomes, as multiples of the temperature at which the pilot last gained.
-    around_last_gain: tuple[float, float] | None = None
+    # What a given span becomes, from the pilot's steps and the temperature of its last gain, which
+    # is None if it found no answer or never gained.
+    span_after_pilot: Callable[[float | None, int], tuple[float, float]] | None = None
+    # As a multiple of the usual.
+    pilot_length: float = 1.0
+    # Whether a round starts from the best states of the best round so far.
+    goes_on: bool = False
     # Whether real values are to be polished, by a long and deep quench.
     has_reals: bool = False
     # Temperatures fall evenly in their power of this: 0 is geometric, 1 is linear.

@@ -108,24 +108,16 @@ class Search:
 
         patience, is_pilot = self._request.patience, self._state.rounds == 1
         if is_pilot:
-            self._pilots.record(least.item(), self._span_after(last), rate)
+            span = self._state.span
+            if self._hints.span_after_pilot:
+                span = temperatures.span_after_pilot(self._hints, last, monitor.idle_steps)
+            self._pilots.record(least.item(), span, rate)
         if patience is not None and self._state.deadlines and not is_pilot:
             idle_steps = monitor.idle_steps if gained else last.plan.steps
             if idle_steps >= patience:
                 monitor.stop(StopReason.PATIENCE)
         if current.was_hurried and not is_pilot and monitor.reason is None:
             monitor.stop(StopReason.PATIENCE)
-
-    def _span_after(self, pilot: Finished) -> tuple[float, float]:
-        plan, outcome, monitor = pilot.plan, pilot.outcome, self._monitor
-        if self._hints.around_last_gain is None:
-            return self._state.span
-        best = int(outcome.costs.argmin())
-        if plan.problem.complaint(outcome.states[best], outcome.costs[best]):
-            return self._state.span
-        assert isinstance(plan.schedule, Stages)
-        step = plan.steps - monitor.idle_steps
-        return temperatures.span_around_gain(self._hints, self._state.span, plan.schedule, step)
 
     def _reason_at_end(self) -> StopReason:
         budget = self._monitor.budget
@@ -151,12 +143,15 @@ class Search:
         request, budget = self._request, self._monitor.budget
         if budget.steps is not None:
             chains = request.chains or CHAINS_FOR_STEPS
-            return self._begin(chains, shares.PILOT_STAGES, steps=shares.pilot_steps(budget.steps))
+            steps = shares.pilot_steps(budget.steps, self._hints.pilot_length)
+            return self._begin(chains, shares.PILOT_STAGES, steps=steps)
         chains = request.chains or self._sizing.narrowest()
         pilot = self._begin(chains, shares.PILOT_STAGES, deadline=budget.seconds)
         # Its time counts from now, since setting it up may have taken longer than it lasts.
         seconds = shares.pilot_seconds(budget.seconds, on_workers=self._state.on_workers)
-        pilot.deadline = min(budget.seconds, self._clock.seconds() + seconds)
+        pilot.deadline = min(
+            budget.seconds, self._clock.seconds() + seconds * self._hints.pilot_length
+        )
         return pilot
 
     def _rival_pilot(self) -> Round | None:
@@ -165,7 +160,9 @@ class Search:
         assert self._best is not None
         while pilots.untried < len(pilots.ways):
             way, pilots.untried = pilots.untried, pilots.untried + 1
-            if budget.by_clock and not shares.has_time_for_rival(self._clock.seconds(), budget.seconds):
+            if budget.by_clock and not shares.has_time_for_rival(
+                self._clock.seconds(), budget.seconds
+            ):
                 break
             if span := temperatures.rival_span(pilots.ways[way], self._best.outcome):
                 pilots.chosen, self._state = way, self._state._replace(span=span)
@@ -239,6 +236,9 @@ class Search:
         state = self._state
         # 48 bits, like a drawn seed.
         seed, initial = rng.derive(self._plan.seed, state.rounds) >> 16, self._plan.initial
+        if self._hints.goes_on and self._best and state.rounds > 1:
+            reached = self._best.outcome
+            initial = reached.states[reached.costs.argsort(kind="stable")[:chains]]
         if initial is None and self._hints.searched and state.rounds > 1:
             by_steps = steps * chains * _NOMINAL_STEP_SECONDS
             seconds = by_steps if deadline is None else deadline - self._clock.seconds()
@@ -264,7 +264,7 @@ class Search:
 
         saved: dict[str, Any] = {"search": self._state, "best": None, "round": None, "chains": None}
         ways = self._pilots.ways
-        if len(ways) > 1 or self._hints.around_last_gain:
+        if len(ways) > 1 or self._hints.span_after_pilot:
             saved["pilots"] = self._pilots.saved()
         if ways[0].move is ways[0].gpu_move:
             saved["gpu_move"] = True
@@ -297,5 +297,10 @@ class Search:
         if best:
             self._best = Finished(plan_of(best, best.get("way", 0)), file.outcome(best["outcome"]))
         if current:
-            parts = plan_of(current, self._pilots.chosen), current["deadline"], self._hardware, self._monitor
+            parts = (
+                plan_of(current, self._pilots.chosen),
+                current["deadline"],
+                self._hardware,
+                self._monitor,
+            )
             self._round = Round(self._request, *parts, file.snapshot(saved))

@@ -30,8 +30,8 @@ _BUDGET_PER_SAMPLE, _PILOT_PER_SAMPLE, _ROUGHER = 100, 4, 8
 _SHARE_OF_TIME_FOR_SAMPLES = 0.05
 
 
-def pilot_steps(steps: int) -> int:
-    return int(_PILOT_SHARE * steps)
+def pilot_steps(steps: int, length: float) -> int:
+    return int(_PILOT_SHARE * length * steps)
 
 
 def pilot_seconds(limit: float, *, on_workers: bool) -> float:

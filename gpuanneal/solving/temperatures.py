@@ -11,6 +11,7 @@ from gpuanneal.engine.snapshot import Outcome
 from gpuanneal.problems.hints import SolveHints
 from gpuanneal.schedules import Stages
 from gpuanneal.schedules.base import COLDEST, HOTTEST
+from gpuanneal.solving.round import Finished
 from gpuanneal.spaces import Reals
 
 # The share of the stages that quench after the span, and how far they lower the temperature.
@@ -22,8 +23,6 @@ _QUENCH_SHARE_OF_REALS, _QUENCH_FALL_OF_REALS = 0.3, 1e-14
 _BELOW_HINT, _BELOW_ESTIMATE, _FALL_OF_REALS = 30, 4, 1e-3
 # A wider span holds several scales, each of which needs its share of the stages.
 _WIDEST_EVEN_SPAN = 16
-# A last gain counts as no colder than so many times the end of the pilot's span.
-_COLDEST_GAIN = 1.5
 # The pilot's best states around which moves are sampled.
 _GOOD_STATES = 16
 # Fewer rises than this say nothing, and the first span stays.
@@ -88,17 +87,15 @@ def rival_span(hints: SolveHints, pilot: Outcome) -> tuple[float, float] | None:
     return span and _within_range(span)
 
 
-def span_around_gain(
-    hints: SolveHints, span: tuple[float, float], cooled: Stages, step: int
-) -> tuple[float, float]:
-    """From the step at which a pilot that cooled through `span` found its best state."""
-    assert cooled.steps is not None
-    if hints.around_last_gain is None or step <= 0:
-        return span
-    stage = min(int(np.searchsorted(cooled.steps.cumsum(), step)), len(cooled.levels) - 1)
-    temperature = max(float(cooled.levels[stage]), _COLDEST_GAIN * span[1])
-    hotter, colder = hints.around_last_gain
-    return _within_range((hotter * temperature, colder * temperature))
+def span_after_pilot(hints: SolveHints, pilot: Finished, idle_steps: int) -> tuple[float, float]:
+    """`idle_steps` are those since its last gain."""
+    (plan, outcome), last_gain = pilot, None
+    stages, best = plan.schedule, int(outcome.costs.argmin())
+    assert hints.span_after_pilot and isinstance(stages, Stages) and stages.steps is not None
+    step = plan.steps - idle_steps
+    if step > 0 and not plan.problem.complaint(outcome.states[best], outcome.costs[best]):
+        last_gain = float(stages.levels[np.searchsorted(stages.steps.cumsum(), step)])
+    return _within_range(hints.span_after_pilot(last_gain, plan.steps))
 
 
 def _within_range(span: tuple[float, float]) -> tuple[float, float]:

@@ -25,8 +25,8 @@ class Proposals:
     step: int
     # What the move remembers for each chain; see Move.initial_scales.
     scales: Array
-    # For a move that prices its own proposals. It calls this, once it has drawn its words, for the most by which
-    # each cost may rise. It leaves the rises that are to be judged in `rises`.
+    # For a move that prices its own proposals. Once it has drawn its words, it calls this for the
+    # most by which each cost may rise. It leaves the rises that are to be judged in `rises`.
     thresholds: Callable[[], Array] | None = None
     rises: Array | None = None
 

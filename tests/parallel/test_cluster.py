@@ -36,6 +36,13 @@ def test_independent_chains_give_the_result_of_one_machine(native, client, more)
     assert (result.stop_reason, result.evaluations) == (expected.stop_reason, expected.evaluations)
 
 
+def test_a_model_takes_its_weights_to_the_workers(native, client):
+    settings = {"chains": 6, "steps": 4000, "seed": 1}
+    result, expected = (ga.solve(PROBLEMS["Model"], client=c, **settings) for c in (client, None))
+    assert result.feasible
+    assert_same_run(result, expected)
+
+
 def test_frozen_ends_a_run_as_on_one_machine(native, client):
     settings = SETTINGS | {"chains": 4, "steps": 10**5, "schedule": ga.schedules.LamDelosme(30)}
     result, expected = (ga.anneal(JOBS, client=c, **settings) for c in (client, None))

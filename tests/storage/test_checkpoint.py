@@ -35,6 +35,7 @@ RUNS = {
         {"cooperation": cooperation.ParallelTempering(every=7, rungs=3), "island": 6},
     ),
     "learning": (PROBLEMS["array-Reals"], {"move": ga.moves.AdaptiveGaussianStep()}),
+    "weights": (PROBLEMS["Model"], {"chains": 3}),
     "patience": (JOBS, {"patience": 40, "schedule": schedules.Descent()}),
 }
 

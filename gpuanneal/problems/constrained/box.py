@@ -54,7 +54,9 @@ def box_of(model: Formulation) -> Box:
 
     narrowest = reaching(_REACHES[-1])
     allowed = np.maximum(_EXACT, 2 * sizes(narrowest))
-    return next((box for box in map(reaching, _REACHES) if (sizes(box) <= allowed).all()), narrowest)
+    return next(
+        (box for box in map(reaching, _REACHES) if (sizes(box) <= allowed).all()), narrowest
+    )
 
 
 def _inward(low: Array, high: Array, whole: Array) -> tuple[Array, Array]:

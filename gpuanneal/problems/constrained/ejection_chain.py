@@ -18,7 +18,7 @@ from gpuanneal.spaces import ProblemLike
 from gpuanneal.spaces.variables import Variables
 
 # Temperatures, in the guide's units, between which any model's search is of use.
-_HOTTEST, _COLDEST = 4, 0.02
+HOTTEST, COLDEST = 4, 0.02
 # How many times as heavy a row that fixes a count is, if it is to be kept.
 _KEPT_WEIGHT = 300
 # A chain whose objective has risen this many temperatures too far is seldom redeemed, unless the
@@ -89,7 +89,7 @@ class EjectionChain(Move):
 
     def temperature_range(self, problem: ProblemLike) -> tuple[float, float]:
         unit = _as_model(problem).guide.unit
-        return _HOTTEST * unit, _COLDEST * unit
+        return HOTTEST * unit, COLDEST * unit
 
     def initial_scales(self, problem: ProblemLike) -> Array:
         return self._rule(problem).weights.initial_scales()

@@ -29,7 +29,7 @@ class EjectionRule:
     weights: WeightRule
     # How many temperatures past its threshold a chain is given up: later, and at its first change.
     reach: f32
-    first_reach: f32 = f32(22)
+    first_reach: f32 = np.float32(22)
     # The variables that are priced for one repair. A warp's lanes take one each.
     candidates: int = 18
     # In 256ths: the steps that begin at a broken row, while stuck too; those that fill slack; and
@@ -156,7 +156,9 @@ class EjectionSearch:
             variable = self._side.below(space.size)
         else:
             variable = rule.picks.item(self._side.below(len(rule.picks)))
-        now, low, high = (part.item(variable) for part in (self._trial.state, space.low, space.high))
+        now, low, high = (
+            part.item(variable) for part in (self._trial.state, space.low, space.high)
+        )
         value = self._jump(variable) if rule.octaves[variable] else high if now == low else low
         if value == now:
             return Change(f32(0), f32(0), -1, now)
@@ -194,11 +196,14 @@ class EjectionSearch:
     def _slope(self, entry: int, variable: int) -> float:
         if not self._trial.has_products(entry):
             return float(self._layout.entry_values[entry])
-        now, step = self._trial.state.item(variable), self._rule.finest.item(variable)
+        now: float = self._trial.state.item(variable)
+        step: float = self._rule.finest.item(variable)
         other = now + step if now + step <= self._space.high[variable] else now - step
         if (other := self._space.dtype.type(other).item()) == now:
             return 0
-        return float(self._trial.shifts(range(entry, entry + 1), variable, other)[0]) / (other - now)
+        return float(self._trial.shifts(range(entry, entry + 1), variable, other)[0]) / (
+            other - now
+        )
 
     def _best_for(self, aim: Aim) -> Change | None:
         begin, end = self._layout.row_starts[aim.row : aim.row + 2].tolist()

@@ -159,7 +159,7 @@ class Expressions:
         return sparse_matrix(terms.coefficients, terms.rows, np.arange(count), (self.count, count))
 
     def values(self, states: Array) -> Array:
-        """Of shape (states, rows). They are exact where the coefficients and states are integers."""
+        """Of shape (states, rows). Exact where the coefficients and states are integers."""
         columns = np.ascontiguousarray(states.T, np.result_type(states, self.coefficients))
         sums = self.linear @ columns + self.constants[:, None]
         if len((terms := self.products).rows):

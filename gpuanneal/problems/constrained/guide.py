@@ -53,7 +53,9 @@ class Guide:
         pulls = self._pulls()
         if self.is_priced:
             slack_prices = self._sizes.T @ (np.abs(self.prices) * ~self._is_equality)
-            doubts = self._of_integers(self._reduced_costs + _SLACK_SHARE * slack_prices * self._steps)
+            doubts = self._of_integers(
+                self._reduced_costs + _SLACK_SHARE * slack_prices * self._steps
+            )
             # The others are 0, but for the relaxation's error.
             least = 1e-3 * np.median(pulls[pulls > 0]) if pulls.any() else 0
             count = max(_TOSS_UPS, 2 * np.count_nonzero(self.prices))
@@ -94,11 +96,13 @@ class Guide:
             return np.zeros(1, np.int32)
         ends = (shares / np.sqrt(np.maximum(1, lengths / np.median(lengths)))).cumsum()
         count = max(_FEWEST_PICKS, _PICKS_PER_VARIABLE * len(ends))
-        return np.searchsorted(ends, (np.arange(count) + 0.5) / count * ends[-1]).astype(np.int32)
+        return np.asarray(
+            np.searchsorted(ends, (np.arange(count) + 0.5) / count * ends[-1]), np.int32
+        )
 
     @functools.cached_property
     def finest_steps(self) -> Array:
-        return np.where(self._form.space.whole, 1, _FINEST_REAL_STEP) * self._steps
+        return np.asarray(np.where(self._form.space.whole, 1, _FINEST_REAL_STEP) * self._steps)
 
     @functools.cached_property
     def octaves(self) -> Array:
@@ -125,7 +129,7 @@ class Guide:
     def fixes_count(self) -> Array:
         """Marks the one-hot and cardinality rows that a chain of changes can keep."""
         rows = self._form.rows
-        units = rows.row_sums(((np.abs(rows.coefficients) != 1) * rows.degrees + rows.degrees // 2))
+        units = rows.row_sums((np.abs(rows.coefficients) != 1) * rows.degrees + rows.degrees // 2)
         counts = self._is_equality & self._form.hard & (units == 0)
         crowded = self._sizes.T @ counts > _MOST_COUNTS_PER_VARIABLE
         return np.asarray(counts & (self._sizes @ crowded == 0))

@@ -25,7 +25,7 @@ class ModelLayout:
 
     def __init__(self, form: StandardForm, guide: Guide) -> None:
         self.form, self.size, self.count = form, form.space.size, form.rows.count
-        self.sum_type = np.dtype(np.int64 if form.whole else np.float64)
+        self.sum_type: DType = np.dtype(np.int64 if form.whole else np.float64)
         self.activity_type = self._type_for(form.row_sizes, whole=form.has_whole_rows)
         self._lay_out_objective()
         self._lay_out_rows(guide)
@@ -43,7 +43,9 @@ class ModelLayout:
     def _type_for(self, sizes: Array, *, whole: bool) -> DType:
         if not whole:
             return np.dtype(np.float64)
-        is_narrow = sizes.max(initial=0) < costs.INT32_COSTS and self.form.space.storage.itemsize < 8
+        is_narrow = (
+            sizes.max(initial=0) < costs.INT32_COSTS and self.form.space.storage.itemsize < 8
+        )
         return np.dtype(np.int32 if is_narrow else np.int64)
 
     def _lay_out_objective(self) -> None:
@@ -71,10 +73,20 @@ class ModelLayout:
             linear, cells = cells, np.union1d(cells, in_products)
             values = np.zeros(len(cells), values.dtype)
             values[np.searchsorted(cells, linear)] = columns.data
+        product_entries = np.searchsorted(cells, in_products)
+        # A column is repaired from its end, where the rows that fix a count go.
+        if guide.fixes_count.any():
+            variables, in_rows = divmod(cells, self.count)
+            order = (2 * variables + guide.fixes_count[in_rows]).argsort(kind="stable")
+            cells, values, product_entries = (
+                cells[order],
+                values[order],
+                order.argsort()[product_entries],
+            )
         variables, self.entry_rows = (p.astype(np.int32) for p in divmod(cells, max(1, self.count)))
         self.entry_values = values.astype(self.activity_type)
         self.column_starts = _starts(variables, self.size)
-        self.row_lists = _lists(products, np.searchsorted(cells, in_products), len(cells))
+        self.row_lists = _lists(products, product_entries, len(cells))
         own = self.objective_products
         self.objective_lists = _lists(own, own.variables, self.size)
 
@@ -85,7 +97,10 @@ class ModelLayout:
         by_doubt = keys.argsort(kind="stable")
         order = by_doubt[self.entry_rows[by_doubt].argsort(kind="stable")]
         self.slot_entries, self.slot_variables = order.astype(np.int32), variables[order]
-        self.slot_values, self.row_starts = self.entry_values[order], _starts(self.entry_rows, self.count)
+        self.slot_values, self.row_starts = (
+            self.entry_values[order],
+            _starts(self.entry_rows, self.count),
+        )
         self.entry_slots = np.empty(len(order), np.int32)
         self.entry_slots[order] = np.arange(len(order))
 

@@ -18,6 +18,7 @@ from gpuanneal.problems.constrained.continuous import ContinuousPart
 from gpuanneal.problems.constrained.ejection_chain import EjectionChain
 from gpuanneal.problems.constrained.formulation import Formulation
 from gpuanneal.problems.constrained.guide import Guide
+from gpuanneal.problems.constrained.hints import hints_for_model
 from gpuanneal.problems.constrained.layout import ModelLayout
 from gpuanneal.problems.constrained.scipy_arguments import formulation_of
 from gpuanneal.problems.constrained.standard_form import StandardForm
@@ -31,9 +32,6 @@ from gpuanneal.space_moves import Move
 _FINISHED_STATES, _FINISHING_SECONDS, _FIRST_FINISHING_SECONDS = 16, 0.25, 30.0
 # The broken rows that a message names.
 _ROWS_NAMED = 3
-# After the pilot, a search cools between these multiples of the temperature of its last gain.
-_AROUND_LAST_GAIN = 2.0, 0.45
-_STEPS_PER_VARIABLE = 20_000
 
 
 class Model(Relaxed):
@@ -121,7 +119,9 @@ class Model(Relaxed):
 
     def pricing_width(self) -> int:
         form = self._form
-        return self.space.size + form.rows.count + len(form.rows.factors) + len(form.objective.factors)
+        return (
+            self.space.size + form.rows.count + len(form.rows.factors) + len(form.objective.factors)
+        )
 
     def price(self, states: Array) -> Array:
         """An infeasible state costs more than any feasible one, and more the more it is broken."""
@@ -193,7 +193,9 @@ class Model(Relaxed):
 
     def values_of(self, state: Array) -> list[Any]:
         whole = self._form.space.whole.tolist()
-        return [int(x) if is_whole else x for x, is_whole in zip(state.tolist(), whole, strict=True)]
+        return [
+            int(x) if is_whole else x for x, is_whole in zip(state.tolist(), whole, strict=True)
+        ]
 
     def remarks(self, state: Array) -> dict[str, Any]:
         broken = self.violations(state, 0)
@@ -225,22 +227,4 @@ class Model(Relaxed):
         return self.layout.kernel(in_warps=not move.rewrites)
 
     def solve_hints(self) -> SolveHints:
-        """Neither way to treat the rows suits all models, so the pilot tries two."""
-        guide, form, plain = self.guide, self._form, EjectionChain()
-        moves = [plain]
-        if guide.is_priced and (guide.costs(0) != guide.costs(1)).any():
-            moves.append(EjectionChain(depth=8, slack=0.1))
-        elif not guide.is_priced and guide.fixes_count.any():
-            moves.insert(0, EjectionChain(keeps_counts=True))
-        first, *rivals = (
-            SolveHints(
-                move,
-                _STEPS_PER_VARIABLE * self.space.size,
-                span=plain.temperature_range(self),
-                around_last_gain=_AROUND_LAST_GAIN,
-                cooperates=False,
-                has_reals=not form.space.whole.all(),
-            )
-            for move in moves
-        )
-        return replace(first, rivals=tuple(rivals))
+        return hints_for_model(self.guide, self.layout)

@@ -1,7 +1,7 @@
 """An approximate solution of a model's linear relaxation, and the bound that follows from it.
 
 The method is primal-dual hybrid gradient with Halpern's anchor and restarts. Its work is fixed
-beforehand, so a seed still means one result, and a large model's takes no longer than a small one's.
+beforehand, so a seed still means one result, and the time that it takes is bounded.
 """
 
 import math
@@ -26,7 +26,7 @@ class Relaxation(NamedTuple):
 
 
 def relax(form: StandardForm) -> Relaxation:
-    """Soft rows and those with products are left out. An objective with products gives no prices."""
+    """Soft rows and those with products are left out. A curved objective gives no prices."""
     box, rows = form.box, form.rows
     nearest, prices = np.clip(0.0, box.low, box.high), np.zeros(rows.count)
     kept = form.hard & (np.diff(rows.linear.indptr) > 0)
@@ -41,8 +41,13 @@ def relax(form: StandardForm) -> Relaxation:
     matrix = rows.linear[kept].astype(np.float64)
     with np.errstate(all="ignore"):
         point, prices[kept] = _solved(costs, matrix, lower[kept], upper[kept], box.low, box.high)
+    unpriced = Relaxation(nearest, np.zeros(rows.count))
     if not (np.isfinite(point).all() and np.abs(prices).max() < 1e20):
-        return Relaxation(nearest, np.zeros(rows.count))
+        return unpriced
+    # Prices that bound the cost worse than none are far from having converged.
+    bound, plain_bound = lower_bound(form, prices), lower_bound(form, unpriced.prices)
+    if bound is not None and plain_bound is not None and bound < plain_bound:
+        return unpriced
     return Relaxation(np.clip(point, box.low, box.high), prices)
 
 
@@ -56,7 +61,10 @@ def lower_bound(form: StandardForm, prices: Array) -> float | None:
     low = np.where(box.open_below, -np.inf, box.low)
     high = np.where(box.open_above, np.inf, box.high)
     costs = linear_costs(form)
-    reduced, doubt = costs + rows.linear.T @ prices, np.abs(costs) + abs(rows.linear).T @ abs(prices)
+    reduced, doubt = (
+        costs + rows.linear.T @ prices,
+        np.abs(costs) + abs(rows.linear).T @ abs(prices),
+    )
     if prices.any() and (box.open_below | box.open_above)[np.abs(reduced) < 1e-9 * doubt].any():
         return None  # rounding may have hidden the sign
     ends = np.where(reduced > 0, low, np.where(reduced < 0, high, 0))
@@ -75,7 +83,9 @@ def lower_bound(form: StandardForm, prices: Array) -> float | None:
     bound, size = math.fsum(terms), float(np.abs(terms).sum())
     has_whole_costs = form.objective.whole and form.space.whole.all() and form.hard.all()
     if prices.any() or not form.is_exact:
-        largest = np.where(box.open_below | box.open_above, abs(ends), np.maximum(-box.low, box.high))
+        largest = np.where(
+            box.open_below | box.open_above, abs(ends), np.maximum(-box.low, box.high)
+        )
         bound -= 1e-11 * (size + float((doubt * largest).sum()) * prices.any())
     return math.ceil(bound) if form.whole or has_whole_costs else bound
 
@@ -104,7 +114,10 @@ def _solved(
             activities = y / balance + matrix @ x_far
             y_next = balance * (activities - np.minimum(np.maximum(activities, lower), upper))
             pull = 1 / (done + 2)
-            x, y = x_far + pull * (x_anchor - x_far), (1 - pull) * (2 * y_next - y) + pull * y_anchor
+            x, y = (
+                x_far + pull * (x_anchor - x_far),
+                (1 - pull) * (2 * y_next - y) + pull * y_anchor,
+            )
         x, y = x_next, y_next
         x_moved, y_moved = _length(x - x_anchor), _length(y - y_anchor)
         if x_moved > 0 and y_moved > 0:

@@ -23,25 +23,30 @@ class WeightRule:
     inverse_unit: f32
     # The share by which a broken row's weight grows. Changing weights stir a chain as heat does,
     # so below a temperature of one unit it falls with the temperature.
-    growth: f32 = f32(0.012)
+    growth: f32 = np.float32(0.012)
     # In its place while the chain is stuck, which it is once the pressure is at its most.
-    stuck_growth: f32 = f32(0.07)
+    stuck_growth: f32 = np.float32(0.07)
     # Besides, a step of the row's typical size comes to cost this share of a temperature more.
-    heat: f32 = f32(0.004)
+    heat: f32 = np.float32(0.004)
     # Weights and pressure fall this many times as fast while the chain is feasible.
-    decay: f32 = f32(1.8)
-    pressure_growth: f32 = f32(4e-4)
-    least_pressure: f32 = f32(0.06)
-    most_pressure: f32 = f32(100)
+    decay: f32 = np.float32(1.8)
+    pressure_growth: f32 = np.float32(4e-4)
+    least_pressure: f32 = np.float32(0.06)
+    most_pressure: f32 = np.float32(100)
     # The range of a weight, as shares of its first value.
-    least_share: f32 = f32(0.06)
-    most_share: f32 = f32(1e12)
+    least_share: f32 = np.float32(0.06)
+    most_share: f32 = np.float32(1e12)
 
     def initial_scales(self) -> Array:
         return np.concatenate([[1, 0], self.initial], dtype=f32)
 
     def adapt(
-        self, scales: Array, broken: int, eased: int, threshold: f32, is_broken: Callable[[int], bool]
+        self,
+        scales: Array,
+        broken: int,
+        eased: int,
+        threshold: f32,
+        is_broken: Callable[[int], bool],
     ) -> None:
         """`broken` is a broken row, or -1. `eased` is a row at random."""
         weights, pressure = scales[WEIGHTS:], scales[PRESSURE]

@@ -25,7 +25,9 @@ class TrialState:
         self.state, self.activities = state.copy(), activities
         self.made: list[Made] = []
         # It is that of the settled state.
-        self.gradient = layout.costs + layout.hessian @ state if layout.is_quadratic else layout.costs
+        self.gradient = (
+            layout.costs + layout.hessian @ state if layout.is_quadratic else layout.costs
+        )
 
     def entries(self, variable: int) -> range:
         return range(*self._layout.column_starts[variable : variable + 2].tolist())
@@ -35,7 +37,9 @@ class TrialState:
         return starts[entry] < starts[entry + 1]
 
     def _violations(self, rows: Any, activities: Array) -> Array:
-        return np.asarray(np.maximum(np.maximum(activities, -self._form.widths[rows] - activities), 0))
+        return np.asarray(
+            np.maximum(np.maximum(activities, -self._form.widths[rows] - activities), 0)
+        )
 
     def is_broken(self, row: int) -> bool:
         return not -self._form.widths.item(row) <= self.activities.item(row) <= 0
@@ -51,14 +55,18 @@ class TrialState:
         values = self._settled[variables]
         falls, rises = values > space.low[variables], values < space.high[variables]
         either = self.has_products(layout.slot_entries[slots]) & (falls | rises)
-        return np.asarray(either | np.where((layout.slot_values[slots] > 0) == raises, rises, falls))
+        return np.asarray(
+            either | np.where((layout.slot_values[slots] > 0) == raises, rises, falls)
+        )
 
     def shifts(self, entries: range, variable: int, value: Any) -> Array:
         layout = self._layout
         values = layout.entry_values[entries.start : entries.stop].astype(self.activities.dtype)
         shifts: Array = values * (value - self.state.item(variable))
         for place, entry in enumerate(entries if layout.is_nonlinear else ()):
-            shifts[place] += self._change(layout.row_products, layout.row_lists, entry, variable, value)
+            shifts[place] += self._change(
+                layout.row_products, layout.row_lists, entry, variable, value
+            )
         return shifts
 
     def _change(
@@ -83,14 +91,16 @@ class TrialState:
         if layout.is_quadratic:
             hessian = layout.hessian
             row = slice(*hessian.indptr[variable : variable + 2])
-            couplings = dict(zip(hessian.indices[row].tolist(), hessian.data[row].tolist(), strict=True))
+            couplings = dict(
+                zip(hessian.indices[row].tolist(), hessian.data[row].tolist(), strict=True)
+            )
             slope = self.gradient.item(variable) + step * layout.squares.item(variable)
             for earlier, before, after in self.made:
                 slope += (after - before) * couplings.get(earlier, 0)
-            rise = np.array(slope * step).astype(f32)[()]
+            rise = _rounded(slope * step)
         if layout.is_nonlinear:
             terms, lists = layout.objective_products, layout.objective_lists
-            rise += np.array(self._change(terms, lists, variable, variable, value)).astype(f32)[()]
+            rise += _rounded(self._change(terms, lists, variable, variable, value))
         return rise
 
     def weighted_rise(self, variable: int, value: Any, own: f32, scales: Array) -> f32:
@@ -113,3 +123,8 @@ class TrialState:
         self.activities[rows] += self.shifts(entries, variable, value)
         self.made.append(Made(variable, self.state.item(variable), value))
         self.state[variable] = value
+
+
+def _rounded(number: float) -> f32:
+    """In one step, as a kernel rounds. NumPy would take a large integer through a double."""
+    return f32(np.array(number).astype(f32))

@@ -50,13 +50,17 @@ class Bisection(Relaxed):
             Bits(edges.size), self._total, whole=False, what="the weights", drifts=real
         )
         mean, self._unit = (
-            float(part.mean()) if len(sizes) else 1.0 for part in (sizes, scales.without_huge(sizes))
+            float(part.mean()) if len(sizes) else 1.0
+            for part in (sizes, scales.without_huge(sizes))
         )
         # Stored files know the problem by the default that counts huge weights too.
         self.imbalance, self._stored_imbalance = _IMBALANCE * self._unit, _IMBALANCE * mean
         if imbalance is not None:
             self.imbalance = self._stored_imbalance = checks.positive("imbalance", imbalance)
-        self._labels, self.stored_energies_hold = edges.labels, self.imbalance == self._stored_imbalance
+        self._labels, self.stored_energies_hold = (
+            edges.labels,
+            self.imbalance == self._stored_imbalance,
+        )
         # Every cut must be exact, and the least penalty must show beside it.
         exact = edges.values.dtype.kind == "i" and self._total < 2**24
         if exact and self._total / 2**23 < self.imbalance < 2**24:

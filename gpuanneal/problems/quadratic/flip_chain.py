@@ -59,7 +59,7 @@ class FlipChain(Move):
         firsts: Array,
         salts: Array,
     ) -> tuple[Array, Array]:
-        """For each row, the best prefix's rise and its flips. A flip adds its step to a variable."""
+        """For each row, the best prefix's rise and its flips. A flip adds a variable's step."""
         rows, keys = np.arange(len(firsts)), np.arange(fields.shape[1]) ^ salts[:, None]
         alone, latest = steps * fields, firsts
         rise = least = alone[rows, firsts]

@@ -47,7 +47,9 @@ class Spans:
     def _sizes(self, rises: Array, variables: Any = ...) -> Array:
         """A fall shows the scale as well as a rise does."""
         sizes = np.abs(rises, dtype=np.float64)
-        return np.asarray(sizes[sizes > (self._rounding[variables] if rises.dtype.kind == "f" else 0)])
+        return np.asarray(
+            sizes[sizes > (self._rounding[variables] if rises.dtype.kind == "f" else 0)]
+        )
 
     def for_colder_sweeps(self, state: Array) -> Span | None:
         """Where penalties or a few huge terms make the fields say little of the answer."""
@@ -82,5 +84,7 @@ class Spans:
             shape, part = (min(rows, count - first), size), slice(first, first + rows)
             fields, steps = (np.broadcast_to(row, shape) for row in (self._fields, self._steps))
             coupling_rows = self._problem.coupling_rows
-            rises += [FlipChain().follow(coupling_rows, fields, steps, firsts[part], salts[part])[0]]
+            rises += [
+                FlipChain().follow(coupling_rows, fields, steps, firsts[part], salts[part])[0]
+            ]
         return firsts, np.concatenate(rises)

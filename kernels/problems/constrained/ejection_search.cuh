@@ -175,7 +175,8 @@ class EjectionSearch {
     if (kind == 1 && length) {
       const int entry = first + side.below(length);
       const Aim aim = aim_at(model.entry_rows[entry], rises, false);
-      if (const f64 slope = slope_of(entry, variable)) return moved(variable, aim.amount / slope, 0);
+      if (const f64 slope = slope_of(entry, variable))
+        return moved(variable, aim.amount / slope, 0);
     }
     const Value now = chain.state[variable];
     rises = now == model.space.low[variable] || (rises && now != model.space.high[variable]);

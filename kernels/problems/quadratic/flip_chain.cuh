@@ -112,7 +112,8 @@ struct SparseFollowers {
       }
       const Score sign = chain.state[k] == 1 ? -1 : 1;
       const Score had = sign * chain.cache[k], has = sign * field;
-      const bool wins = (has < best.score) | ((has == best.score) & ((k ^ salt) < (best.variable ^ salt)));
+      const bool wins =
+          (has < best.score) | ((has == best.score) & ((k ^ salt) < (best.variable ^ salt)));
       if ((has < had) & !is_own & wins) best = {has, k};
     }
   }
@@ -150,7 +151,8 @@ struct FlipChain : Move<FlipChain<Followers, Cost, OFF, LENGTH>> {
 
   // Keeps the best prefix, and stops at one that is a gain.
   template <int COUNT, class Chain>
-  GA_FN void extend(const Chain& chain, int salt, Cost rise, PricedFlips<Cost, LENGTH>& flips) const {
+  GA_FN void extend(const Chain& chain, int salt, Cost rise,
+                    PricedFlips<Cost, LENGTH>& flips) const {
     if constexpr (COUNT < LENGTH) {
       if (rise < 0) return;
       const auto next = followers.template best<COUNT>(chain, flips.changes, salt);

@@ -16,7 +16,7 @@ struct ThreeOptDescent {
   using Queue = typename Team::template Array<Value, MOST_QUEUED>;
 
   const Roads& roads;
-  const Cost* lengths;  // of the links to the neighbours
+  const Cost* lengths;      // of the links to the neighbours
   Cost least_gain, closed;  // a road is closed if it is longer than this
   Ring<Value, Team> ring;
   // An array among the members would force them all into a GPU's local memory.
