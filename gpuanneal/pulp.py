@@ -103,14 +103,12 @@ def _formulation(
     names = checks.names([variable.name for variable in variables], len(variables))
     places = {name: place for place, name in enumerate(names or ())}
     senses = np.array([constraint.sense for constraint in constraints.values()])
-    limits = np.array([-constraint.constant for constraint in constraints.values()], np.float64)
-    lower = np.where(senses == pulp.LpConstraintLE, -np.inf, limits)
-    upper = np.where(senses == pulp.LpConstraintGE, np.inf, limits)
+    lower = np.where(senses == pulp.LpConstraintLE, -np.inf, 0)
+    upper = np.where(senses == pulp.LpConstraintGE, np.inf, 0)
     rows = _linear(list(constraints.values()), places)
-    offset = Expressions.of((1, len(places)), 0, [lp.objective.constant])
     is_whole = [has_integers and variable.cat != pulp.LpContinuous for variable in variables]
     return Formulation(
-        objective=Expressions.joined([_linear([lp.objective], places), offset]),
+        objective=_linear([lp.objective], places),
         constraints=Constraints.hard(rows, lower, upper, tuple(constraints)),
         low=np.array([-np.inf if v.lowBound is None else v.lowBound for v in variables], float),
         high=np.array([np.inf if v.upBound is None else v.upBound for v in variables], float),
@@ -125,6 +123,13 @@ def _linear(expressions: list[Any], places: Mapping[Any, int]) -> Expressions:
     for row, expression in enumerate(expressions):
         for variable, value in expression.items():
             rows.append(row)
-            values.append(value if isinstance(value, int) else float(value))
+            values.append(_plain(value))
             columns.append(places[variable.name])
-    return Expressions.of((len(expressions), len(places)), rows, values, columns)
+    shape, constants = (len(expressions), len(places)), [_plain(e.constant) for e in expressions]
+    terms = Expressions.of(shape, rows, values, columns)
+    return Expressions.joined([terms, Expressions.of(shape, np.arange(shape[0]), constants)])
+
+
+def _plain(number: Any) -> float:
+    """An integer stays exact."""
+    return number if isinstance(number, int) else float(number)

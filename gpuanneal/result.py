@@ -1,5 +1,6 @@
 """What a run returns."""
 
+import math
 import os
 import warnings
 from dataclasses import dataclass
@@ -30,10 +31,16 @@ class Result(RunRecord):
         results.save(self, path)
 
 
-def result_of(plan: Plan, outcome: Outcome, monitor: Monitor, backend: str, seed: int) -> Result:
+def result_of(
+    plan: Plan, outcome: Outcome, monitor: Monitor, backend: str, seed: int, target: float | None
+) -> Result:
     assert monitor.reason is not None
     outcome = outcome.including(monitor.recounted_best)
-    states, costs = plan.problem.finished(outcome.states, outcome.costs)
+    claims = {StopReason.OPTIMAL: outcome.costs.min()}
+    if target is not None:
+        claims[StopReason.TARGET] = plan.problem.objective(target)
+    claimed = claims.get(monitor.reason, math.inf)
+    states, costs = plan.problem.finished(outcome.states, outcome.costs, claimed)
     evaluations = monitor.tally.evaluations
     # `solve` spends time outside the run that it reports, and lost workers take chains with them.
     whole_run = evaluations <= plan.chains * plan.steps and len(outcome.costs) == plan.chains

@@ -49,6 +49,14 @@ def test_no_claim_is_made_without_a_proof():
         assert problem.solve(Solver()) == pulp.LpStatusNotSolved
 
 
+def test_large_integers_stay_exact():
+    problem, x = pulp.LpProblem("large", pulp.LpMaximize), pulp.LpVariable("x", cat="Binary")
+    problem += x
+    problem += 2**54 * x <= 2**54 - 1
+    problem.solve(Solver())
+    assert x.value() == 0
+
+
 def test_what_cannot_be_solved_is_refused():
     problem, chairs, paint = shop()
     problem.sos1["either"] = {chairs: 1, paint: 2}

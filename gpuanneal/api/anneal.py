@@ -149,7 +149,7 @@ def anneal(
             )
             outcome = loop.run_plan(running, monitor, rules, resumed=start is not None)
         _warn_if_still_hot(plan, outcome, monitor, estimator)
-    return result_of(plan, outcome, monitor, hardware.name, stored.seed)
+    return result_of(plan, outcome, monitor, hardware.name, stored.seed, target)
 
 
 def _completed(plan: Plan, estimate: Estimate) -> Plan:

@@ -128,7 +128,7 @@ def solve(
             if monitor.reason is StopReason.TIME_LIMIT and not monitor.tally.evaluations:
                 with contextlib.suppress(WorkersLostError):
                     best = _quenched(best.plan, hardware, monitor)
-    return result_of(best.plan, best.outcome, monitor, hardware.name, stored.seed)
+    return result_of(best.plan, best.outcome, monitor, hardware.name, stored.seed, target)
 
 
 def _quenched(plan: Plan, hardware: Hardware, monitor: Monitor) -> Finished:

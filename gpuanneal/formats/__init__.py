@@ -28,7 +28,7 @@ from gpuanneal.problems import QUBO, Model, Problem
 
 # Each has `recognises(text)` and `read(text)`. They are tried in this order, with CSV between.
 # A model's reader takes the text as it is, since its commas and semicolons have a meaning.
-_MODELS = {"mps": mps, "lp": lp, "opb": opb, "wcnf": wcnf}
+_MODELS = {"mps": mps, "lp": lp, "opb": opb, "wcnf": wcnf, "cnf": wcnf}
 _WITH_KEYWORDS = {"wtsds": wtsds, "tsplib": tsplib, "blocks": blocks, "qubo": qubo}
 _OF_NUMBERS = {
     "metis": metis,
@@ -89,6 +89,8 @@ def load(
     # Many MPS files do not give their sense.
     if maximize and isinstance(loaded, Model) and loaded.formulation.format == "mps":
         return Model.formulated(replace(loaded.formulation, maximize=True))
+    if maximize and isinstance(loaded, Model) and not loaded.maximize:
+        raise ValueError(f"maximize does not apply to {text.name}, which says that it is minimised")
     if maximize and not loaded.maximize:
         raise ValueError(f"maximize does not apply to {text.name}, a {type(loaded).__name__}")
     return loaded

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -33,15 +34,11 @@ def problem_of(model: Any) -> Problem | None:
     if not isinstance(model, dimod.BinaryQuadraticModel):
         return None
     terms, offset = bqm_terms(model)
-    terms = Terms(terms.size, terms.rows, terms.columns, _whole_if_so(terms.values), terms.labels)
+    terms = replace(terms, values=checks.finite_array("the biases", terms.values))
     if model.vartype is dimod.BINARY:
         return QUBO(terms, offset)
     fields = dict(zip(terms.labels or (), terms.values[: terms.size].tolist(), strict=True))
     return Ising(fields, terms.where(terms.rows != terms.columns), offset)
-
-
-def _whole_if_so(values: Array) -> Array:
-    return checks.finite_array("the biases", values)
 
 
 def bqm_terms(bqm: Any) -> tuple[Terms, float]:
@@ -134,7 +131,7 @@ def from_polynomial(polynomial: Any) -> Model:
     formulation = Formulation(
         objective=objective,
         constraints=Constraints.hard(no_rows, 0, 0, ()),
-        low=np.full(len(labels), 1.0 - kind),
+        low=np.full(len(labels), -1.0 if kind == Kind.SPIN else 0.0),
         high=np.ones(len(labels)),
         kinds=np.full(len(labels), kind, np.int8),
         names=labels,

@@ -3,6 +3,8 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from gpuanneal.formats import highs, spelling, tidy
 from gpuanneal.formats.text import Text
 from gpuanneal.problems import Model
@@ -24,4 +26,9 @@ def read(text: Text) -> Model:
     text.first_line()
     text = replace(text, content=_COMMENT.sub("", spelling.plain_characters(text.content)))
     formulation, _ = highs.read(tidy.without_title(text, _SENSE), "lp", lambda _: None)
+    terms = formulation.objective, formulation.constraints.rows
+    used = np.concatenate([part.where(part.coefficients != 0).variables for part in terms])
+    for stray in np.setdiff1d(np.arange(len(formulation.kinds)), used).tolist():
+        if (name := str((formulation.names or ())[stray])).endswith(","):
+            raise text.error(None, f"{name!r} is used nowhere: part names by spaces, not commas")
     return Model.formulated(formulation)

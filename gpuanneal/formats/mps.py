@@ -18,7 +18,11 @@ _SECTION = re.compile(
 )
 _UNSOLVED = re.compile(r"^(SOS|SETS|INDICATORS)[ \t]*$", re.I | re.M)
 _ROWS = re.compile(r"^[ \t]*ROWS[ \t]*\n(?:[ \t]*\n|\*.*\n)*[ \t]*[NLGE][ \t]", re.I | re.M)
-_SENSE = re.compile(r"^OBJSENSE\s+(\S+)", re.M)
+_SENSE = re.compile(r"^[ \t]*OBJSENSE\s+(\S+)", re.I | re.M)
+_OBJECTIVE_NAME = re.compile(r"^[ \t]*OBJNAME\s+(\S+)", re.I | re.M)
+_FREE_ROW = re.compile(r"^[ \t]*N[ \t]+(\S+)", re.M)
+# The lines of each section that end in a value.
+_VALUED = {"RHS": "", "RANGES": "", "BOUNDS": r"(UP|LO|FX|LI|UI)[ \t]"}
 # PuLP gives the sense only in a comment.
 _SENSE_IN_COMMENT = re.compile(r"^\*SENSE:Max", re.I | re.M)
 # The kind of a row or of a bound, and the markers around integers.
@@ -40,6 +44,10 @@ def read(text: Text) -> Model:
     sections = _sections(plain)
     if "ENDATA" not in sections:
         raise text.ends_early("before 'ENDATA'")
+    named, first = _OBJECTIVE_NAME.search(plain.content), _FREE_ROW.search(plain.content)
+    if named and (first is None or first[1] != named[1]):
+        complaint = "OBJNAME must name the first N row, which is the one that is optimised"
+        raise text.error(_line_at(plain, named.start()), complaint)
     formulation, log = highs.read(plain, "mps", lambda message: _line_about(plain, message))
     if "fixed format" not in log:  # where names may hold spaces
         _check_entries(plain, sections, formulation.names or ())
@@ -86,6 +94,11 @@ def _check_entries(
     for offset in np.flatnonzero(~np.isin(columns.counts, (0, 3, 5)))[:1]:
         line = columns.line(int(offset))
         raise line.error(f"expected a variable, then pairs of row and value, found {line.quoted}")
+    for section, start in _VALUED.items():
+        unvalued = re.compile(rf"^[ \t]*{start}(?=[ \t]*\S).*(?<=[^\d.\s])[ \t]*$", re.M)
+        for found in unvalued.finditer(text.content, *sections.get(section, (0, 0))):
+            if not re.search(r"inf(inity)?\s*$", found[0][-40:], re.I):
+                raise text.error(_line_at(text, found.start()), "the line must end in a value")
     body = text.content[columns.begin : columns.end]
     if names and not re.search(rf"(?m)^[ \t]*{re.escape(str(names[-1]))}[ \t]", body):
         line_number = _line_about(text, f'"{names[-1]}"')

@@ -17,8 +17,8 @@ from gpuanneal.spaces.variables import Kind
 
 _COMMENT = re.compile(r"^[ \t]*\*.*", re.M)
 _BEGINS = re.compile(
-    r"^[ \t]*(\*\s*#variable=|(min|max|soft)\s*:"
-    r"|[-+]?\s*\d+\s+~?[a-z]\w*\s[^:\n]*=\s*[-+]?\d+\s*;)",
+    r"^[ \t]*(\*[ \t]*#variable=|(min|max|soft)[ \t]*:"
+    r"|([-+][ \t]*)?\d+[ \t]+~?[a-z]\w*[ \t][^:=\n]*=[ \t]*[-+]?\d+[ \t]*;)",
     re.M | re.I,
 )
 _HEADER = re.compile(r"#variable=\s*(\d{1,30})(?:\s+#constraint=\s*(\d{1,30}))?", re.I)

@@ -21,7 +21,7 @@ _HEADER = re.compile(r"^[ \t]*p[ \t]+(w?cnf)\b.*", re.M | re.I)
 _HARD_CLAUSE = re.compile(r"^[ \t]*h([ \t]+-?\d+)*[ \t]+0[ \t]*$", re.M | re.I)
 _SOFT_CLAUSES = re.compile(r"\s*(\d+([ \t]+-?[1-9]\d*)+[ \t]+0\s+)+")
 # SATLIB's files end with this.
-_TRAILER = re.compile(r"^[ \t]*%\s*0?\s*\Z", re.M)
+_TRAILER = re.compile(r"^[ \t]*%\s*(0\s*)?\Z", re.M)
 # It stands for the weight of a hard clause, and is no literal.
 _HARD = -(2**40)
 _HEAD = 2**16
@@ -50,9 +50,12 @@ def read(text: Text) -> Model:
     text = replace(text, content=content)
     header = _header(text)
     if header is None:
-        text.first_line()
+        first = text.first_line()
+        if text.has_suffix(".cnf"):
+            raise first.error(f"expected 'p cnf variables clauses', found {first.quoted}")
     # The top weight is often too large for any quick parser.
-    mark = "[hH]" if header is None or header.top is None else f"(?:[hH]|{header.top})"
+    is_huge = header is not None and (header.top or 0) > MOST_VARIABLES
+    mark = f"(?:[hH]|{header.top})" if header and is_huge else "[hH]"
     if header is None or header.is_weighted:
         text = replace(text, content=re.sub(rf"(?m)^[ \t]*{mark}(?=\s)", str(_HARD), content))
     numbers = Numbers(text, text.after(header.line) if header else 0)
@@ -93,6 +96,10 @@ def _clauses(numbers: Numbers, header: _Header | None) -> tuple[int, Array, Arra
     ends = _ends(values, is_weighted)
     if len(values) and not ends[-1]:
         raise text.ends_early("within a clause, before its 0")
+    if header is None:  # no count would show that two clauses have run together
+        last_on_lines = numbers.counts[numbers.counts > 0].cumsum() - 1
+        for bad in last_on_lines[~ends[last_on_lines]][:1]:
+            raise numbers.line_of(bad).error("the clause does not end in 0")
     count, leads = int(ends.sum()), np.roll(ends, 1) & is_weighted
     if header and count != header.clauses:
         raise header.line.error(f"it counts {header.clauses} clauses, but the file holds {count}")

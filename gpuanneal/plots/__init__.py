@@ -44,7 +44,10 @@ def draw(result: RunRecord, path: str | os.PathLike[str] | None) -> Any:
         panel(figure.add_subplot(grid[0, column]), result)
     if solution:
         solution(figure.add_subplot(grid[1, :]), result)
-    figure.suptitle(f"{type(result.problem).__name__}: objective {result.objective:.10g}")
+    verdict = (
+        ", infeasible" if result.problem.complaint(result.best_state, result.best_cost) else ""
+    )
+    figure.suptitle(f"{type(result.problem).__name__}: objective {result.objective:.10g}{verdict}")
     if path is not None:
         with files.replacing("the plot", path) as file:
             figure.savefig(file, dpi=110, format=Path(path).suffix[1:].lower())

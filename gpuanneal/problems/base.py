@@ -161,8 +161,11 @@ class Problem:
         """What a user should know of a state that is an answer."""
         return None
 
-    def finished(self, states: Array, costs: Array) -> tuple[Array, Array]:
-        """The chains' best states and their costs, after any last work that is no annealing."""
+    def finished(self, states: Array, costs: Array, claimed: float) -> tuple[Array, Array]:
+        """The chains' best states and their costs, after any last work that is no annealing.
+
+        A state that costs no more than `claimed`, as for a target, must still do so.
+        """
         return states, costs
 
     def price(self, states: Array) -> Array:

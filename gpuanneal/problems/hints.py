@@ -42,8 +42,9 @@ class SolveHints:
     span_after_pilot: Callable[[float | None, int], tuple[float, float]] | None = None
     # As a multiple of the usual.
     pilot_length: float = 1.0
-    # Whether a round starts from the best states of the best round so far.
+    # Whether a round starts from the best states of the best round so far; and a rival's pilot.
     goes_on: bool = False
+    pilot_goes_on: bool = False
     # Whether real values are to be polished, by a long and deep quench.
     has_reals: bool = False
     # Temperatures fall evenly in their power of this: 0 is geometric, 1 is linear.

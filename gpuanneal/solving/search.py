@@ -1,6 +1,5 @@
 """Spends the budget: a short pilot that measures, then rounds that grow."""
 
-import functools
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -64,7 +63,7 @@ class Search:
         self._estimator = TemperatureEstimator(
             request.problem, self._hints.move, request.seed, self._hardware, self._monitor
         )
-        vars(self).pop("_sizing", None)
+        self._sized: Sizing | None = None
 
     def run(self) -> Finished:
         """The best round. The reason for stopping is left in the monitor."""
@@ -219,9 +218,10 @@ class Search:
                 return self._begin(chains, stages, deadline=deadline)
         return None
 
-    @functools.cached_property
+    @property
     def _sizing(self) -> Sizing:
-        return Sizing(self._request, self._hardware, self._monitor)
+        self._sized = self._sized or Sizing(self._request, self._hardware, self._monitor)
+        return self._sized
 
     def _refine_span(self, samples: int) -> None:
         assert self._best is not None
@@ -236,7 +236,7 @@ class Search:
         state = self._state
         # 48 bits, like a drawn seed.
         seed, initial = rng.derive(self._plan.seed, state.rounds) >> 16, self._plan.initial
-        if self._hints.goes_on and self._best and state.rounds > 1:
+        if self._best and (self._hints.goes_on if state.rounds > 1 else self._hints.pilot_goes_on):
             reached = self._best.outcome
             initial = reached.states[reached.costs.argsort(kind="stable")[:chains]]
         if initial is None and self._hints.searched and state.rounds > 1:

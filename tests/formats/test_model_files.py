@@ -54,6 +54,7 @@ CNF = "p cnf 2 4\n1 2 0 -1 0\n-2 0\n1 -1 0\n%\n0\n"
 FILES = {
     "mps": (MPS, 3, {"x": 1, "y": 0}),
     "mps-max": (MPS.replace("ROWS", "OBJSENSE MAXIMIZE\nROWS"), 11, {"x": 3, "y": 1}),
+    "mps-indented": (MPS.replace("ROWS", " OBJSENSE\n  MAX\nROWS"), 11, {"x": 3, "y": 1}),
     "mps-lower-case": (MPS.lower(), 3, {"x": 1, "y": 0}),
     "lp": (LP.replace("<= 7", "<= 6"), 14, {"x": 2, "y": 2}),
     "opb": (OPB.replace("-1 x2;", "-1 x2 +1 x4;"), -1, None),
@@ -83,9 +84,9 @@ def test_opb_terms_and_the_order_of_its_variables(tmp_path):
     assert model.names == ("x1", "x2", "x3", "x4", "x10")
     state = np.zeros(5, int)
     assert model.objective_of(state, model.cost(state)) == 5
-    assert model.violations(state, 0) == {"constraint 1": 1, "constraint 2": 1}
+    assert model.violations(state) == {"constraint 1": 1, "constraint 2": 1}
     big = load_text(tmp_path, f"+{2**58 + 1} x1 >= {2**58 + 2};")
-    assert big.violations(np.ones(1, int), 0) == {"constraint 1": 1}
+    assert big.violations(np.ones(1, int)) == {"constraint 1": 1}
     with pytest.warns(UserWarning, match="header counts 2 constraints, but the file holds 1"):
         load_text(tmp_path, OPB.rpartition("-1 ~x3")[0])
 
@@ -103,6 +104,11 @@ def test_an_mps_file_may_be_maximised(tmp_path):
         (MPS, "x need", "x room", "line 9: .* duplicate"),
         (MPS, "B y", "B z", "line 16: 'z' has a bound, but is not under COLUMNS"),
         (MPS, "room 2", "room 1e-13", "too small to be read"),
+        (MPS, "need 1\nB", "need\nB", "line 13: the line must end in a value"),
+        (MPS, "B x 3", "B x", "line 15|bound"),
+        (MPS, "ROWS", "OBJNAME\n room\nROWS", "line 2: OBJNAME must name the first"),
+        (LP, " x y\n", " x, y\n", "'x,' is used nowhere"),
+        (NEW_WCNF, "3 -1 0", "3 -1", "line 3: the clause does not end in 0"),
         (MPS, "ENDATA", "", "line 16: the file ends before 'ENDATA'"),
         (MPS, "ENDATA", "SOS\n S1 SOS s 1\n x 1\nENDATA", "line 17: SOS constraints"),
         (MPS, "ENDATA", "INDICATORS\n IF room x 1\nENDATA", "line 17: indicator constraints"),
@@ -143,6 +149,15 @@ def test_the_limits_hold(tmp_path, monkeypatch, content):
     monkeypatch.setattr(limits, "MOST_ENTRIES", 2)
     with pytest.raises(ga.FormatError, match="entries, and the limit is 2"):
         load_text(tmp_path, content)
+
+
+@pytest.mark.timeout(60)
+def test_blank_runs_do_not_stall_the_search_for_a_format(tmp_path):
+    assert load_text(tmp_path, "\n" * 30_000 + " " * 30_000 + "\n2 1\n1 2 1\n").space.size == 2
+    with pytest.raises(ga.FormatError, match="line 3"):
+        load_text(tmp_path, "p cnf 1 1\n1 0\n%" + "\n" * 500_000 + "x")
+    with pytest.raises(ga.FormatError, match="expected 'p cnf"):
+        load_text(tmp_path, "1 -2 0\n", "a.cnf")
 
 
 def test_a_missing_reader_is_reported(tmp_path, monkeypatch):

@@ -192,6 +192,34 @@ def test_rows_close_the_open_bounds():
     assert (result.objective, result.stop_reason) == (51, "optimal")
 
 
+def test_an_implied_bound_cuts_nothing_off(native):
+    model = Model([1], constraints=([0.07], -INF, 7e6), bounds=(0, INF), maximize=True)
+    assert solve(model).objective == 10**8
+
+
+@pytest.mark.parametrize(
+    ("c", "row", "high", "integrality", "optimum"),
+    [
+        ([1, 2], ([1, 1], 2e9, INF), INF, False, 2e9),
+        ([1, 2], ([1, 1], 5e12, INF), INF, True, 5e12),
+        ([0, -1], ([1, -2e9], 0, INF), [INF, 1], [0, 1], -1),
+    ],
+)
+def test_an_open_side_reaches_as_far_as_its_rows_need(native, c, row, high, integrality, optimum):
+    result = solve(Model(c, constraints=row, bounds=(0, high), integrality=integrality))
+    assert result.feasible and result.objective == optimum
+
+
+def test_the_linear_program_stops_at_rows_and_sees_small_costs_beside_huge_ones(native):
+    rows = [([1, 1], -INF, 6.5), ([0, 1], -1, INF)]
+    model = Model([-2, -1], constraints=rows, bounds=([0, -INF], [10, 3.5]), integrality=False)
+    np.testing.assert_allclose(solve(model).best_state, [7.5, -1], rtol=1e-14)
+    rows = [0, 1, 1, 1], -INF, 1000
+    model = Model([1e8, -1, -2, -1], constraints=rows, bounds=(0, 1000), integrality=False)
+    result = solve(model, target=-1500)
+    assert (result.stop_reason, result.objective) == ("target", pytest.approx(-2000))
+
+
 @pytest.mark.parametrize("size", [3, 30])
 def test_with_nothing_feasible_the_least_broken_state_is_named(native, tmp_path, size):
     constraints = {"too many": (np.ones(size), size + 2, INF), "pairs": (np.eye(size)[:2], 1, 1)}
@@ -205,7 +233,7 @@ def test_with_nothing_feasible_the_least_broken_state_is_named(native, tmp_path,
             {"too many": 2},
             7 * size,
         )
-    assert result.problem.violations(np.zeros(size, int), 0) == {
+    assert result.problem.violations(np.zeros(size, int)) == {
         "too many": size + 2,
         ("pairs", 0): 1,
         ("pairs", 1): 1,
@@ -215,15 +243,15 @@ def test_with_nothing_feasible_the_least_broken_state_is_named(native, tmp_path,
 def test_whole_numbers_are_recounted_exactly():
     big = 2**57
     model = Model([big + 1, big, 1], constraints=([big + 1, -big, 0], 0, 0), maximize=True)
-    assert model.violations(np.array([1, 1, 0]), 0) == {"row 0": 1}
+    assert model.violations(np.array([1, 1, 0])) == {"row 0": 1}
     assert model.cost([0, 0, 1]) == -1
     assert Model([big + 1, -big]).cost([1, 1]) == 1
 
 
 def test_decimals_that_add_up_are_feasible_and_small_units_are_not_waved_through():
-    assert Model([1, 1], constraints=([0.1, 0.2], 0.3, 0.3)).violations(np.ones(2, int), 0) == {}
+    assert Model([1, 1], constraints=([0.1, 0.2], 0.3, 0.3)).violations(np.ones(2, int)) == {}
     tiny = Model([1, 1], constraints=([1e-9, 2e-9], -INF, 2e-9))
-    assert tiny.violations(np.ones(2, int), 0) == {"row 0": pytest.approx(1e-9)}
+    assert tiny.violations(np.ones(2, int)) == {"row 0": pytest.approx(1e-9)}
 
 
 def test_a_huge_cost_neither_hides_the_rest_nor_escapes_its_row(native):
@@ -267,6 +295,8 @@ def test_constraints_come_in_scipys_forms(constraints):
         ({"constraints": [np.eye(2)]}, r"constraints\[0\] must be a scipy LinearConstraint"),
         ({"constraints": ([2**60, 2**60], 0, 1)}, "'row 0' are too large"),
         ({"bounds": (0.2, 0.8)}, "variable 0, 0.2 and 0.8, leave it no value"),
+        ({"bounds": [(0, 5), (3, 9)]}, "looks like a pair for each variable"),
+        ({"constraints": ([2**53, 0], 0, 1), "integrality": [1, 0]}, "too large to be exact"),
         ({"bounds": 3}, "bounds must be"),
         ({"integrality": [1, 2]}, r"integrality\[1\] is 2, but semi-continuous"),
         ({"Q": np.eye(3)}, "Q is 3 by 3"),

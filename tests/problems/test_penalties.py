@@ -41,6 +41,13 @@ def test_chains_of_flips_cross_one_hot_barriers(unit):
     assert solve(problem, 30_000, move=ga.moves.Sweep()).objective > 1.1 * optimum
 
 
+def test_a_small_budget_gets_chains_too():
+    problem, moves = assignment(10)[0], set()
+    for seed in range(6):
+        moves.add(ga.solve(problem, steps=2000, seed=seed).settings["move"])
+    assert moves == {FlipChain()}
+
+
 def test_a_spin_glass_keeps_its_sweeps():
     problem = MaxCut(np.sign(random_matrix(200, 0.03, 9)))
     result = solve(problem, 40_000)
@@ -94,7 +101,7 @@ def test_a_bisection_with_a_heavy_edge(weight):
     assert solve(grid_with_heavy_edge(weight), 30_000).objective == 10
 
 
-@pytest.mark.parametrize("weight", [1000, 1000.5])
+@pytest.mark.parametrize("weight", [10**5, 10**5 + 0.5])
 def test_a_checkpoint_from_the_earlier_default_imbalance_resumes(tmp_path, weight):
     earlier = grid_with_heavy_edge(weight, imbalance=0.02 * ((179 + weight) / 180))
     settings = {"chains": 8, "steps": 60_000, "seed": 1, "checkpoint": tmp_path / "run.npz"}
@@ -102,7 +109,8 @@ def test_a_checkpoint_from_the_earlier_default_imbalance_resumes(tmp_path, weigh
     problem = grid_with_heavy_edge(weight)
     assert problem.imbalance == pytest.approx(0.02)
     result = resumed(ga.anneal, problem, past=50, **settings)
-    np.testing.assert_array_equal(result.costs, problem.cost(result.states))
+    ends = problem.energies_of(result.final_states)
+    assert result.history.mean_cost[-1] == pytest.approx(ends.mean())
 
 
 @pytest.mark.parametrize("share", [0.01, 0.9])

@@ -15,7 +15,12 @@ _REACHES = 2.0**40, 2.0**31, 2.0**24, 2.0**20, 2.0**16, 2.0**12
 _EXACT = 2.0**51
 # Farther out, a real variable would round the rows that it is in by more than their tolerance.
 _REAL_REACH = 2.0**30
+# But a variable can always go this many times as far as one of its rows may ask of it alone.
+_ROOM = 4
 _ROUNDS = 4
+# An implied bound is looser by this much than its row, which is more than any row's tolerance.
+# For a real variable it is looser again by this share, so that a linear program stops at the row.
+_ROW_SLACK, _REAL_SLACK = 1e-6, 1e-4
 # A bound this near to a whole number is taken for it.
 ROUNDING = 1e-9
 
@@ -41,8 +46,11 @@ def box_of(model: Formulation) -> Box:
             return Box(low, high, np.isinf(low), np.isinf(high))
         low, high = _with_implied(model, low, high, whole)
 
+    least_reaches = np.ceil(np.minimum(_ROOM * _needs(model, low, high), _EXACT))
+
     def reaching(reach: float) -> Box:
-        nearest, reaches = np.clip(0, low, high), np.where(whole, reach, min(reach, _REAL_REACH))
+        nearest = np.clip(0, low, high)
+        reaches = np.maximum(np.where(whole, reach, min(reach, _REAL_REACH)), least_reaches)
         below, above = np.isinf(low), np.isinf(high)
         sides = np.where(below, nearest - reaches, low), np.where(above, nearest + reaches, high)
         return Box(*sides, below, above)
@@ -66,6 +74,18 @@ def _inward(low: Array, high: Array, whole: Array) -> tuple[Array, Array]:
     )
 
 
+def _needs(model: Formulation, low: Array, high: Array) -> Array:
+    """How large each variable must be to outweigh the sides and the bounded terms of a row."""
+    constraints, rows = model.constraints, model.constraints.rows
+    sides = np.abs([constraints.lower, constraints.upper])
+    largest = np.abs([low, high])
+    largest = np.where(np.isfinite(largest), largest, 0).max(axis=0)
+    sizes = np.where(sides < _OPEN, sides, 0).max(axis=0) + rows.sizes(largest)
+    entries, needs = rows.linear.tocoo(), np.zeros(rows.size)
+    np.maximum.at(needs, entries.col, sizes[entries.row] / np.abs(entries.data))
+    return needs
+
+
 def _with_implied(model: Formulation, low: Array, high: Array, whole: Array) -> tuple[Array, Array]:
     """Closes the open sides that a linear, hard row closes, given its other variables' bounds."""
     constraints, rows = model.constraints, model.constraints.rows
@@ -80,8 +100,11 @@ def _with_implied(model: Formulation, low: Array, high: Array, whole: Array) -> 
         lowest[is_open] = 0
         others = np.bincount(entries.row, lowest, rows.count)[entries.row] - lowest
         closed = np.bincount(entries.row, is_open, rows.count)[entries.row] == is_open
-        rounding = ROUNDING * np.bincount(entries.row, np.abs(lowest), rows.count)[entries.row]
-        implied = (limits[entries.row] - others + rounding) / values
+        sizes = np.bincount(entries.row, np.abs(lowest), rows.count) + np.abs(limits)
+        slack = _ROW_SLACK + ROUNDING * (sizes + np.abs(rows.constants))
+        with np.errstate(invalid="ignore"):  # an open side
+            implied = ((limits + slack)[entries.row] - others) / values
+            implied += np.sign(values) * _REAL_SLACK * (1 + np.abs(implied)) * ~whole[entries.col]
         kept = closed & usable[entries.row] & (np.abs(implied) < _REACHES[0])
         np.minimum.at(most, entries.col[kept & (values > 0)], implied[kept & (values > 0)])
         np.maximum.at(least, entries.col[kept & (values < 0)], implied[kept & (values < 0)])

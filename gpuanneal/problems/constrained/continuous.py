@@ -49,7 +49,8 @@ class ContinuousPart:
         costs = np.concatenate([costs, form.weights[used][soft]])
         bounds = np.column_stack([form.box.low, form.box.high])[self.free]
         found = linprog(
-            costs / (np.abs(costs).max() or 1),
+            # Its tolerances are absolute.
+            costs / (np.quantile(np.abs(costs[costs != 0]), 0.25) if costs.any() else 1),
             vstack(sides) if len(soft) else None,
             np.concatenate([upper, -lower[two_sided]]) if len(soft) else None,
             bounds=np.vstack([bounds, np.tile([0, np.inf], (soft.sum(), 1))]),

@@ -18,7 +18,7 @@ from gpuanneal.spaces import ProblemLike
 from gpuanneal.spaces.variables import Variables
 
 # Temperatures, in the guide's units, between which any model's search is of use.
-HOTTEST, COLDEST = 4, 0.02
+FIRST_START, FIRST_END = 4, 0.02
 # How many times as heavy a row that fixes a count is, if it is to be kept.
 _KEPT_WEIGHT = 300
 # A chain whose objective has risen this many temperatures too far is seldom redeemed, unless the
@@ -81,7 +81,7 @@ class EjectionChain(Move):
             finest=guide.finest_steps,
             weights=WeightRule(
                 initial=np.where(form.hard, weights, -form.weights.clip(min=1e-35)).astype(f32),
-                inverse_sizes=(1 / guide.row_sizes).astype(f32),
+                inverse_sizes=(1 / guide.row_steps).astype(f32),
                 inverse_unit=f32(1 / guide.unit),
             ),
             reach=f32(_REACH if form.is_linear else np.inf),
@@ -89,7 +89,7 @@ class EjectionChain(Move):
 
     def temperature_range(self, problem: ProblemLike) -> tuple[float, float]:
         unit = _as_model(problem).guide.unit
-        return HOTTEST * unit, COLDEST * unit
+        return FIRST_START * unit, FIRST_END * unit
 
     def initial_scales(self, problem: ProblemLike) -> Array:
         return self._rule(problem).weights.initial_scales()

@@ -16,6 +16,8 @@ from gpuanneal.problems.constrained.row_weights import PRESSURE, TEMPERATURE, We
 from gpuanneal.problems.constrained.trial_state import TrialState
 from gpuanneal.rng import SideStream
 
+_JUMPS = _TO_BEST, _TO_TIGHT, _BY_ONE, _BY_ANY = range(4)
+
 
 @dataclass(frozen=True, kw_only=True)
 class EjectionRule:
@@ -167,21 +169,23 @@ class EjectionSearch:
 
     def _jump(self, variable: int) -> Any:
         layout, rule, space, below = self._layout, self._rule, self._space, self._side.below
-        kind, rises, entries = below(4), bool(below(2)), self._trial.entries(variable)
-        if kind == 0:
+        kind, rises, entries = below(len(_JUMPS)), bool(below(2)), self._trial.entries(variable)
+        if kind == _TO_BEST:
             slope, bend = float(rule.costs[variable]), float(layout.squares[variable])
             if layout.is_quadratic:
                 slope = float(self._trial.gradient[variable])
             if slope:
                 return self._moved(variable, -slope / (2 * bend if bend > 0 else 1e-30), 0.5)
-        if kind == 1 and entries:
+        if kind == _TO_TIGHT and entries:
             entry = entries[below(len(entries))]
             aim = self._aim_at(layout.entry_rows.item(entry), rises, False)
             if slope := self._slope(entry, variable):
                 return self._moved(variable, aim.amount / slope, 0)
         now = self._trial.state[variable]
         rises = now == space.low[variable] or (rises and now != space.high[variable])
-        octave = 0 if kind == 2 and space.whole[variable] else below(rule.octaves.item(variable))
+        octave = (
+            0 if kind == _BY_ONE and space.whole[variable] else below(rule.octaves.item(variable))
+        )
         size = rule.finest.item(variable) * 2.0**octave * (1 + below(256) / 256)
         return self._moved(variable, size if rises else -size, 0)
 
@@ -201,9 +205,8 @@ class EjectionSearch:
         other = now + step if now + step <= self._space.high[variable] else now - step
         if (other := self._space.dtype.type(other).item()) == now:
             return 0
-        return float(self._trial.shifts(range(entry, entry + 1), variable, other)[0]) / (
-            other - now
-        )
+        shift = self._trial.shifts(range(entry, entry + 1), variable, other)[0]
+        return float(shift / (other - now))
 
     def _best_for(self, aim: Aim) -> Change | None:
         begin, end = self._layout.row_starts[aim.row : aim.row + 2].tolist()

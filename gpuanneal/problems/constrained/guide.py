@@ -13,13 +13,16 @@ from gpuanneal.spaces.variables import Kind
 # The unit follows from the variables that are nearest to a toss-up: twice as many as there are
 # rows with a price, and at least this many. A variable's rows count for this share of their prices.
 _TOSS_UPS, _SLACK_SHARE = 30, 0.1
+# Relative to the typical: a reduced cost that may be 0, and one that would swamp the mean.
+_RELAXATION_ERROR, _HUGE_RISE = 1e-3, 10
 # Without prices, it is this share of a variable's typical pull, of which couplings count less.
 _PULL_SHARE, _COUPLING_SHARE = 0.3, 0.1
 # A variable whose reduced cost is so many units is tried half as often as a toss-up.
 _HALF_TRIED = 12
 _PICKS_PER_VARIABLE, _FEWEST_PICKS = 4, 1024
-# A real variable's typical step, as a share of its size, and its finest.
-_REAL_STEP, _FINEST_REAL_STEP = 0.1, 2.0**-24
+# A real variable's typical step, as a share of its size, which counts as no less than this;
+# and its finest step, as a share of the typical one.
+_REAL_STEP, _LEAST_REAL_SIZE, _FINEST_REAL_STEP = 0.1, 10, 2.0**-24
 # A row that fixes a count can always be repaired if its variables are in few such rows.
 _MOST_COUNTS_PER_VARIABLE = 2
 
@@ -32,7 +35,9 @@ class Guide:
         self._costs = relaxation.linear_costs(form)
         self._is_equality = form.widths <= 2 * form.margins
         self._spans = form.box.high - form.box.low
-        real_steps = _REAL_STEP * np.minimum(self._spans, np.maximum(np.abs(self._point), 10))
+        real_steps = _REAL_STEP * np.minimum(
+            self._spans, np.maximum(np.abs(self._point), _LEAST_REAL_SIZE)
+        )
         self._steps = np.where(form.space.whole, form.space.kinds, real_steps) * (self._spans > 0)
         self._reduced_costs = np.abs(self.costs(slack=0)) * self._steps
         # The size of the differences that decide the answer.
@@ -53,14 +58,14 @@ class Guide:
         pulls = self._pulls()
         if self.is_priced:
             slack_prices = self._sizes.T @ (np.abs(self.prices) * ~self._is_equality)
-            doubts = self._of_integers(
+            rises = self._of_integers(
                 self._reduced_costs + _SLACK_SHARE * slack_prices * self._steps
             )
             # The others are 0, but for the relaxation's error.
-            least = 1e-3 * np.median(pulls[pulls > 0]) if pulls.any() else 0
+            least = _RELAXATION_ERROR * np.median(pulls[pulls > 0]) if pulls.any() else 0
             count = max(_TOSS_UPS, 2 * np.count_nonzero(self.prices))
-            if len(doubts := np.sort(doubts[doubts > least])[:count]):
-                return float(np.minimum(doubts, 10 * np.median(doubts)).mean())
+            if len(rises := np.sort(rises[rises > least])[:count]):
+                return float(np.minimum(rises, _HUGE_RISE * np.median(rises)).mean())
         pulls = self._of_integers(pulls)
         return _PULL_SHARE * float(np.median(pulls[pulls > 0])) if pulls.any() else 1.0
 
@@ -83,7 +88,7 @@ class Guide:
         return np.asarray(np.sqrt(squares))
 
     @functools.cached_property
-    def doubts(self) -> Array:
+    def certainties(self) -> Array:
         """How far each variable is from a toss-up, in units."""
         return np.asarray(self._reduced_costs / self.unit * self.is_priced)
 
@@ -91,7 +96,7 @@ class Guide:
     def picks(self) -> Array:
         """Variables, each about as often as it should be tried. Long columns take longer."""
         lengths = 1 + np.bincount(self._form.rows.variables, minlength=len(self._spans))
-        shares = (self._spans > 0) / (1 + np.minimum(self.doubts / _HALF_TRIED, 1e9) ** 2)
+        shares = (self._spans > 0) / (1 + np.minimum(self.certainties / _HALF_TRIED, 1e9) ** 2)
         if not shares.any():
             return np.zeros(1, np.int32)
         ends = (shares / np.sqrt(np.maximum(1, lengths / np.median(lengths)))).cumsum()
@@ -111,7 +116,7 @@ class Guide:
         return np.where(counts > 1, np.frexp(counts)[1], 0).clip(max=62).astype(np.uint8)
 
     @functools.cached_property
-    def row_sizes(self) -> Array:
+    def row_steps(self) -> Array:
         """By how much a step of one of its variables typically moves each row."""
         terms = self._form.rows
         sizes = np.abs(terms.coefficients) * terms.term_products(self._steps[terms.variables])
@@ -123,13 +128,14 @@ class Guide:
     def weights(self, slack: float) -> Array:
         """What a unit of each hard row's violation costs at first."""
         unpaid = slack * np.abs(self.prices) * ~self._is_equality
-        return np.asarray((unpaid + self.unit / self.row_sizes).clip(1e-30, 1e24))
+        return np.asarray((unpaid + self.unit / self.row_steps).clip(1e-30, 1e24))
 
     @functools.cached_property
     def fixes_count(self) -> Array:
         """Marks the one-hot and cardinality rows that a chain of changes can keep."""
         rows = self._form.rows
-        units = rows.row_sums((np.abs(rows.coefficients) != 1) * rows.degrees + rows.degrees // 2)
-        counts = self._is_equality & self._form.hard & (units == 0)
+        is_unit = (rows.degrees == 1) & (np.abs(rows.coefficients) == 1)
+        others = np.bincount(rows.rows[~is_unit & (rows.degrees > 0)], minlength=rows.count)
+        counts = self._is_equality & self._form.hard & (others == 0)
         crowded = self._sizes.T @ counts > _MOST_COUNTS_PER_VARIABLE
         return np.asarray(counts & (self._sizes @ crowded == 0))

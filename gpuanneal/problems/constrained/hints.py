@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpuanneal.problems.constrained.ejection_chain import COLDEST, HOTTEST, EjectionChain
+from gpuanneal.problems.constrained.ejection_chain import FIRST_END, FIRST_START, EjectionChain
 from gpuanneal.problems.constrained.guide import Guide
 from gpuanneal.problems.constrained.layout import ModelLayout
 from gpuanneal.problems.hints import SolveHints
@@ -27,10 +27,12 @@ _STEPS_PER_VARIABLE = 20_000
 
 
 def hints_for_model(guide: Guide, layout: ModelLayout) -> SolveHints:
-    hottest = float(np.clip(HOTTEST * _SMALL_MODEL / max(1, layout.size), _COLDEST_START, HOTTEST))
+    hottest = float(
+        np.clip(FIRST_START * _SMALL_MODEL / max(1, layout.size), _COLDEST_START, FIRST_START)
+    )
 
     def span_after(last_gain: float | None, steps: int) -> tuple[float, float]:
-        span = np.array([hottest, COLDEST])
+        span = np.array([hottest, FIRST_END])
         if steps < _SHORT_PILOT_STEPS * layout.size:
             span = np.array(_AFTER_SHORT_PILOT)
         elif last_gain is not None:
@@ -43,7 +45,7 @@ def hints_for_model(guide: Guide, layout: ModelLayout) -> SolveHints:
         SolveHints(
             move,
             _STEPS_PER_VARIABLE * layout.size,
-            span=(hottest * guide.unit, COLDEST * guide.unit),
+            span=(hottest * guide.unit, FIRST_END * guide.unit),
             span_after_pilot=span_after,
             pilot_length=_PILOT_LENGTH,
             goes_on=True,

@@ -13,7 +13,8 @@ from gpuanneal.problems.constrained.expressions import Expressions, sparse_matri
 from gpuanneal.problems.constrained.guide import Guide
 from gpuanneal.problems.constrained.standard_form import StandardForm
 
-MOST_CHANGES = 32
+# Twins of kernels/problems/constrained/ejection_search.cuh: an edit's length, and its widest entry.
+MOST_CHANGES, _ASSIGNMENT_BYTES = 32, 16
 _FOLDER = "problems/constrained/"
 # A Hessian is held dense up to this many cells, or this many for each that is filled.
 _SMALL_HESSIAN, _CELLS_PER_COUPLING = 2**20, 8
@@ -26,13 +27,15 @@ class ModelLayout:
     def __init__(self, form: StandardForm, guide: Guide) -> None:
         self.form, self.size, self.count = form, form.space.size, form.rows.count
         self.sum_type: DType = np.dtype(np.int64 if form.whole else np.float64)
-        self.activity_type = self._type_for(form.row_sizes, whole=form.has_whole_rows)
+        self.activity_type = self._type_for(form.activity_bounds, whole=form.has_whole_rows)
         self._lay_out_objective()
         self._lay_out_rows(guide)
         self.is_nonlinear = bool(
             len(self.objective_products.rows) or len(self.row_products.rows) or form.squared.any()
         )
-        self.mean_weight = float(np.median(guide.weights(1)[form.hard])) if form.hard.any() else 1.0
+        self.typical_weight = (
+            float(np.median(guide.weights(1)[form.hard])) if form.hard.any() else 1.0
+        )
         # The words on each level of the tree of broken rows.
         words = [max(1, -(-self.count // 32))]
         while words[-1] > 1:
@@ -90,12 +93,12 @@ class ModelLayout:
         own = self.objective_products
         self.objective_lists = _lists(own, own.variables, self.size)
 
-        # Variables that are equally in doubt are shuffled, and differently in each row.
-        ranks = np.unique(guide.doubts.astype(np.float32), return_inverse=True)[1][variables]
+        # Variables that are equally certain are shuffled, and differently in each row.
+        ranks = np.unique(guide.certainties.astype(np.float32), return_inverse=True)[1][variables]
         keys = ranks.astype(np.uint64) << np.uint64(32)
         keys |= rng.splitmix(0, np.arange(len(cells))) >> np.uint64(32)
-        by_doubt = keys.argsort(kind="stable")
-        order = by_doubt[self.entry_rows[by_doubt].argsort(kind="stable")]
+        by_certainty = keys.argsort(kind="stable")
+        order = by_certainty[self.entry_rows[by_certainty].argsort(kind="stable")]
         self.slot_entries, self.slot_variables = order.astype(np.int32), variables[order]
         self.slot_values, self.row_starts = (
             self.entry_values[order],
@@ -114,7 +117,7 @@ class ModelLayout:
             0 if self.form.has_whole_rows else activities,
             4 * int(self.tree_starts[-1]),
             8 * self._slot_words,
-            _CACHE.itemsize + 16 * MOST_CHANGES,
+            _CACHE.itemsize + _ASSIGNMENT_BYTES * MOST_CHANGES,
         )
         *starts, self.edit_at, self._cache_size = itertools.accumulate(
             -(-size // _CACHE.itemsize) for size in sizes
@@ -135,7 +138,7 @@ class ModelLayout:
             "offset": total.type(form.objective.constants[0]),
             "infeasible_cost": total.type(form.infeasible_cost),
             "infeasible_unit": total.type(form.infeasible_unit),
-            "mean_weight": np.float64(self.mean_weight),
+            "typical_weight": np.float64(self.typical_weight),
             "costs": self.costs.astype(self.field_type),
             "constants": form.rows.constants.astype(activity),
             "widths": form.widths.astype(activity),

@@ -30,6 +30,8 @@ from gpuanneal.space_moves import Move
 # So many of the best states with distinct integers are finished, while this time lasts. The very
 # best may take longer, since without it there may be no answer.
 _FINISHED_STATES, _FINISHING_SECONDS, _FIRST_FINISHING_SECONDS = 16, 0.25, 30.0
+# A chain may gain this share of its cost from the rows' tolerance, which is then given back.
+_GAIN_FROM_TOLERANCE = 1e-4
 # The broken rows that a message names.
 _ROWS_NAMED = 3
 
@@ -39,7 +41,8 @@ class Model(Relaxed):
 
     The first four arguments are those of `scipy.optimize.milp`, except that variables are binary
     by default. Models with products in their constraints, soft constraints or terms of higher
-    order come from dimod or from a file.
+    order come from dimod or from a file. As in SciPy, entries go by position,
+    not by a pandas index.
 
     Args:
         c: The cost of a unit of each variable.
@@ -59,8 +62,6 @@ class Model(Relaxed):
         >>> result.objective, result.feasible
         (10, True)
     """
-
-    requirement = "any state is"
 
     def __init__(
         self,
@@ -136,7 +137,7 @@ class Model(Relaxed):
     def energy(self, states: Array) -> Array:
         """Chains judge their steps by weights of their own. This is what they report."""
         objectives, violations = self._form.totals(states)
-        return np.asarray(objectives + self.layout.mean_weight * violations)
+        return np.asarray(objectives + self.layout.typical_weight * violations)
 
     def draw_starts(self, streams: Streams) -> Array:
         return np.tile(self.guide.start(), (len(streams), 1))
@@ -159,7 +160,7 @@ class Model(Relaxed):
             cost = self._form.totals(state[None])[0].item()
         return self.objective(cost)
 
-    def violations(self, state: Array, cost: float) -> dict[Hashable, float]:
+    def violations(self, state: Array, cost: float | None = None) -> dict[Hashable, float]:
         form, constraints = self._form, self.formulation.constraints
         broken = np.flatnonzero(form.hard & (form.violations(state[None])[0] > 0))
         activities = constraints.rows.values(state[None])[0]
@@ -177,19 +178,22 @@ class Model(Relaxed):
             return None
         named = [f"{name!r} by {amount:.6g}" for name, amount in list(broken.items())[:_ROWS_NAMED]]
         more = f" and {len(broken) - len(named)} more" if len(broken) > len(named) else ""
-        return f"no feasible state was found: the nearest breaks {', '.join(named)}{more}"
+        found = f"no feasible state was found: the nearest breaks {', '.join(named)}{more}"
+        return f"{found}; {at_limit}" if (at_limit := self._at_limit(state)) else found
 
     def caveat(self, state: Array) -> str | None:
         box = self._form.box
-        at_limit = (box.open_below & (state == box.low)) | (box.open_above & (state == box.high))
         has_cost = (box.open_below | box.open_above)[self._form.objective.variables].any()
-        if not (has_cost and at_limit.any()):
-            return None
-        variable = int(at_limit.argmax())
-        return (
-            f"variable {self.labels[variable]!r} is at {state[variable]:.6g}, which stands in for "
-            "its missing bound. The objective may be unbounded"
-        )
+        at_limit = self._at_limit(state) if has_cost else None
+        return at_limit and f"{at_limit}. The objective may be unbounded"
+
+    def _at_limit(self, state: Array) -> str | None:
+        box = self._form.box
+        at_limit = (box.open_below & (state == box.low)) | (box.open_above & (state == box.high))
+        for variable in np.flatnonzero(at_limit)[:1]:
+            name, value = self.labels[int(variable)], state[variable]
+            return f"variable {name!r} is at {value:.6g}, which stands in for its missing bound"
+        return None
 
     def values_of(self, state: Array) -> list[Any]:
         whole = self._form.space.whole.tolist()
@@ -198,10 +202,10 @@ class Model(Relaxed):
         ]
 
     def remarks(self, state: Array) -> dict[str, Any]:
-        broken = self.violations(state, 0)
+        broken = self.violations(state)
         return {"feasible": not broken, "violations": {str(k): v for k, v in broken.items()}}
 
-    def finished(self, states: Array, costs: Array) -> tuple[Array, Array]:
+    def finished(self, states: Array, costs: Array, claimed: float) -> tuple[Array, Array]:
         """The continuous variables of the best few are set by a linear program."""
         if not (free := self._continuous.free).any():
             return states, costs
@@ -211,8 +215,9 @@ class Model(Relaxed):
         for chain in order[np.sort(firsts)[:_FINISHED_STATES]]:
             if (solved := self._continuous.solved(states[chain], seconds)) is not None:
                 cost = self.price(solved[None])[0]
-                # A chain may have gained a little from the rows' tolerance, which is given back.
-                if self.is_feasible_at(cost):
+                most = costs[chain] + _GAIN_FROM_TOLERANCE * (1 + abs(cost))
+                most = min(most, claimed) if costs[chain] <= claimed else most
+                if self.is_feasible_at(cost) and cost <= most:
                     alike = (states[:, ~free] == solved[~free]).all(axis=1)
                     states[alike], costs[alike] = solved, cost
             if (seconds := deadline - time.perf_counter()) <= 0:

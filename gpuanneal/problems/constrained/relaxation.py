@@ -17,6 +17,8 @@ _WORK, _VECTOR_WORK, _FEWEST_ITERATIONS, _MOST_ITERATIONS = 8e7, 5, 40, 600
 _FIRST_RESTART, _RESTART_SHARE = 10, 1 / 3
 # Variables that are dearer than this share of them take shorter steps.
 _CHEAP_SHARE = 0.02
+# Well above the relative error of the sums in the bound.
+_ROUNDING = 1e-10
 
 
 class Relaxation(NamedTuple):
@@ -56,16 +58,21 @@ def linear_costs(form: StandardForm) -> Array:
 
 
 def lower_bound(form: StandardForm, prices: Array) -> float | None:
-    """A cost that no feasible state beats. It holds for any prices, however rough."""
+    """A cost that no feasible state beats. It holds for any prices, however rough.
+
+    A feasible state costs at least its objective plus each row's price times the row's excess over
+    the side that the price belongs to, since no such term is positive. That sum is linear, so it is
+    least with each variable at one of its true bounds. Products are bounded one by one.
+    """
     box, rows, products = form.box, form.rows, form.objective.products
     low = np.where(box.open_below, -np.inf, box.low)
     high = np.where(box.open_above, np.inf, box.high)
-    costs = linear_costs(form)
-    reduced, doubt = (
-        costs + rows.linear.T @ prices,
-        np.abs(costs) + abs(rows.linear).T @ abs(prices),
-    )
-    if prices.any() and (box.open_below | box.open_above)[np.abs(reduced) < 1e-9 * doubt].any():
+    is_open, costs = box.open_below | box.open_above, linear_costs(form)
+    reduced = costs + rows.linear.T @ prices
+    errors = np.zeros(len(costs))
+    if prices.any():
+        errors = _ROUNDING * (np.abs(costs) + abs(rows.linear).T @ np.abs(prices))
+    if (is_open & (np.abs(reduced) < errors)).any():
         return None  # rounding may have hidden the sign
     ends = np.where(reduced > 0, low, np.where(reduced < 0, high, 0))
     # A product of variables that are never negative is not negative either.
@@ -73,20 +80,20 @@ def lower_bound(form: StandardForm, prices: Array) -> float | None:
     falling = products.where(signed | (products.coefficients < 0))
     parts = [
         reduced * ends,
-        prices * (rows.constants + np.where(prices < 0, form.widths, 0)),
+        prices * rows.constants,
+        prices * np.where(prices < 0, form.widths, 0),
         form.objective.constants,
         -falling.sizes(np.maximum(-low, high)),
     ]
     terms = np.concatenate(parts)
     if not np.isfinite(terms).all():
         return None
-    bound, size = math.fsum(terms), float(np.abs(terms).sum())
-    has_whole_costs = form.objective.whole and form.space.whole.all() and form.hard.all()
+    bound = math.fsum(terms)
     if prices.any() or not form.is_exact:
-        largest = np.where(
-            box.open_below | box.open_above, abs(ends), np.maximum(-box.low, box.high)
-        )
-        bound -= 1e-11 * (size + float((doubt * largest).sum()) * prices.any())
+        # Within its error, a reduced cost may belong with a variable's other bound.
+        largest = np.where(is_open, np.abs(ends), np.maximum(-box.low, box.high))
+        bound -= _ROUNDING * float(np.abs(terms).sum()) + float((errors * largest).sum())
+    has_whole_costs = form.objective.whole and form.space.whole.all() and form.hard.all()
     return math.ceil(bound) if form.whole or has_whole_costs else bound
 
 

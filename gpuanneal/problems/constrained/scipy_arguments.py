@@ -59,6 +59,10 @@ def _bounds(bounds: Any, size: int) -> tuple[Array, Array]:
         bounds = bounds.lb, bounds.ub
     if not isinstance(bounds, tuple | list | np.ndarray) or np.isscalar(bounds) or len(bounds) != 2:
         raise TypeError(f"bounds must be (low, high) or a scipy Bounds, not {bounds!r:.80}")
+    if size == 2 and isinstance(bounds, list) and all(isinstance(part, tuple) for part in bounds):
+        raise TypeError(
+            f"bounds must be (lows, highs), but {bounds} looks like a pair for each variable"
+        )
     return _sides("bounds", bounds[0], bounds[1], size, "variable")
 
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpuanneal import costs
 from gpuanneal.arrays import Array
 from gpuanneal.problems.constrained.box import ROUNDING, box_of
 from gpuanneal.problems.constrained.expressions import Expressions
@@ -15,10 +14,12 @@ from gpuanneal.spaces.variables import Kind, Variables
 # By how much a row of real numbers may be broken, if it has a coefficient of 1 or more. A
 # continuous variable comes from a linear program, which has a tolerance of its own.
 _TOLERANCE, _CONTINUOUS_TOLERANCE = 1e-7, 5e-7
-# Besides, for rounding: this share of the row's bound.
+# Besides, for rounding: this share of the row's bound and of its largest coefficient.
 _RELATIVE_TOLERANCE = 1e-14
 # Weights and rises are single precision.
 _LARGEST = 1e30
+# A row's change may be twice its size, and is added to it. A cost must stay clear of 2^63.
+_LARGEST_WHOLE, _LARGEST_WHOLE_COST = 2.0**60, 0.999 * 2.0**63
 
 
 class StandardForm:
@@ -52,7 +53,7 @@ class StandardForm:
         constraints, sizes = self.model.constraints, rows.sizes(self._largest)
         continuous = rows.count_in_rows(~self.space.whole[rows.variables]) > 0
         fractional = rows.row_sums((rows.coefficients % 1 != 0).astype(np.int64)) > 0
-        is_whole = ~continuous & ~fractional & (rows.whole | (sizes < 2**53))
+        is_whole = ~continuous & ~fractional
         # A side that no state can pass is as good as open.
         lower = np.where(constraints.lower < -sizes, -np.inf, constraints.lower)
         upper = np.where(constraints.upper > sizes, np.inf, constraints.upper)
@@ -64,12 +65,12 @@ class StandardForm:
         self.signs = np.where(np.abs(lower) < np.abs(upper), -1, 1)
         side = np.where(self.signs > 0, upper, -lower)
         side = np.where(np.isinf(side), np.ceil(sizes), side)
-        widths, self.row_sizes = upper - lower, sizes + np.abs(side)
+        widths, self.activity_bounds = upper - lower, sizes + np.abs(side)
         largest = np.zeros(rows.count)
         np.maximum.at(largest, rows.rows, np.abs(rows.coefficients) * (rows.degrees > 0))
         tolerances = np.where(continuous, _CONTINUOUS_TOLERANCE, _TOLERANCE)
         tolerances = tolerances.clip(max=constraints.tolerance) * largest.clip(max=1)
-        tolerances += _RELATIVE_TOLERANCE * (np.abs(side) + np.abs(rows.constants))
+        tolerances += _RELATIVE_TOLERANCE * (np.abs(side) + np.abs(rows.constants) + largest)
         self.margins = np.where(self.hard & ~is_whole, tolerances, 0)
 
         self.has_whole_rows = bool(
@@ -78,32 +79,39 @@ class StandardForm:
             and not (side % 1).any()
             and not (widths[np.isfinite(widths)] % 1).any()
         )
-        self._refuse_overflow(self.row_sizes, self.has_whole_rows, "the coefficients of")
+        self._refuse_large_rows(is_whole & self.hard)
         shifts, self.widths = -side - self.margins, widths + 2 * self.margins
         if self.has_whole_rows:
             shifts = shifts.astype(np.int64)
-            self.widths = np.minimum(widths, np.ceil(self.row_sizes * (1 + 1e-9))).astype(np.int64)
+            self.widths = np.minimum(widths, np.ceil(self.activity_bounds * (1 + 1e-9))).astype(
+                np.int64
+            )
         constants = Expressions.of((rows.count, rows.size), np.arange(rows.count), 0 * self.signs)
         signed = replace(rows, coefficients=rows.coefficients * self.signs[rows.rows])
         self.rows = Expressions.joined([signed, replace(constants, coefficients=shifts)])
 
-    def _refuse_overflow(self, sizes: Array, whole: bool, what: str) -> None:
-        most = costs.INT64_COSTS / 2 if whole else _LARGEST
-        for bad in np.flatnonzero(~(sizes < most))[:1]:
+    def _refuse_large_rows(self, is_whole: Array) -> None:
+        """Beside real data, rows of whole numbers are counted in doubles, which must be exact."""
+        sizes, most = self.activity_bounds, np.where(is_whole, 2**53, _LARGEST)
+        for bad in np.flatnonzero(~(sizes < (_LARGEST_WHOLE if self.has_whole_rows else most)))[:1]:
             raise ValueError(
-                f"{what} {self.model.constraints.names[bad]!r} are too large: with the variables' "
-                f"bounds, it could reach {sizes[bad]:.3g}. Scale them down, or narrow the bounds"
+                f"the coefficients of {self.model.constraints.names[bad]!r} are too large "
+                f"to be exact: with the variables' bounds, it could reach {sizes[bad]:.3g}. "
+                "Scale them down, or narrow the bounds"
             )
 
     def _measure(self) -> None:
         """Finds the cost above which a state is infeasible."""
-        soft_sizes = np.where(self.squared, self.row_sizes**2, self.row_sizes) * ~self.hard
+        soft_sizes = (
+            np.where(self.squared, self.activity_bounds**2, self.activity_bounds) * ~self.hard
+        )
         size = float(self.objective.sizes(self._largest)[0] + (self.weights * soft_sizes).sum())
-        total = 2 * size + float(self.row_sizes[self.hard].sum())
+        total = 2 * size + float(self.activity_bounds[self.hard].sum())
+        # Whether all data is whole, and so is every cost.
         self.whole = bool(
             self.has_whole_rows and self.objective.whole and self.weights.dtype.kind == "i"
         )
-        if not total < (4 * costs.INT64_COSTS - 2**32 if self.whole else _LARGEST):
+        if not total < (_LARGEST_WHOLE_COST if self.whole else _LARGEST):
             raise ValueError(
                 f"the coefficients are too large: with the variables' bounds, a cost could reach "
                 f"{total:.3g}. Scale them down, or narrow the bounds"

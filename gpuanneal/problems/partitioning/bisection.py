@@ -19,6 +19,8 @@ from gpuanneal.space_moves import Move, Sweep
 from gpuanneal.spaces import Bits
 
 _IMBALANCE = 0.02
+# Huge weights are left out of the mean if they make it this many times as large.
+_SWAMPED = 8
 # The coarsening counts weights in sixteenths of the unit, up to this many.
 _HEAVIEST_LINK = 2**24
 _MOST_GROWN, _MOST_COARSENINGS = 64, 16
@@ -31,7 +33,7 @@ class Bisection(Relaxed):
 
     `graph` is as for `MaxCut`. Chains may pass through unequal splits, at a price of `imbalance`
     times the square of the difference in size, but every answer is balanced. The default is
-    0.02 of the mean weight of an edge, in which a few huge weights count as ordinary ones.
+    0.02 of the mean weight of an edge, without a few huge weights that would swamp it.
     """
 
     requirement = "the sides must differ by at most one vertex"
@@ -53,6 +55,8 @@ class Bisection(Relaxed):
             float(part.mean()) if len(sizes) else 1.0
             for part in (sizes, scales.without_huge(sizes))
         )
+        if mean < _SWAMPED * self._unit:
+            self._unit = mean
         # Stored files know the problem by the default that counts huge weights too.
         self.imbalance, self._stored_imbalance = _IMBALANCE * self._unit, _IMBALANCE * mean
         if imbalance is not None:

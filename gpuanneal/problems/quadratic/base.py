@@ -117,5 +117,6 @@ class Quadratic(BuiltIn):
             Sweep(), 20_000 * size, span=spans.of_glass, power=1, gpu_move=self.gpu_sweep()
         )
         colder = replace(sweeps, span=spans.for_colder_sweeps)
-        chains = SolveHints(FlipChain(), 2000 * size, span=spans.for_chains)
+        # From random states, a short pilot of such slow steps would not get far enough to show.
+        chains = SolveHints(FlipChain(), 2000 * size, span=spans.for_chains, pilot_goes_on=True)
         return replace(sweeps, rivals=(chains, colder))

@@ -32,9 +32,8 @@ class QuadraticLayout:
         lowest = fields + self._step * pairs.around(np.minimum(values, 0))
         self._field = _field_type(linear, values, lowest.min(initial=0), highest.max(initial=0))
         self._cost, self._off, self._score = cost, off, self._field
-        if (
-            self._field.kind == "i"
-        ):  # a score is a field or minus one, and one more value means none
+        if self._field.kind == "i":
+            # A score is a field or its negation, and one more value stands for none.
             largest = max(-int(lowest.min(initial=0)), int(highest.max(initial=0))) + 1
             self._score = np.promote_types(narrowest_signed(-largest, largest), np.int16)
         self._types = f"<{c_type(self._field)}, {c_type(cost)}, {off}>"

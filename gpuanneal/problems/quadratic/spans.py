@@ -24,6 +24,8 @@ _BARRIER = 6
 # A few chains show most problems to have none. More are priced within a limit on entries.
 _FEW_CHAINS, _CROSSED_SHARE = 8, 1 / 4
 _SOME_CHAINS, _MOST_CHAINS, _ENTRIES = 48, 192, 2**17
+# The most flips that are made to settle a state, each of which goes through all variables.
+_MOST_FLIPS, _ENTRIES_IN_DESCENT = 1024, 2**20
 # A real rise below this share of its variable's terms may be 0.
 _ROUNDING = 1e-13
 
@@ -42,7 +44,21 @@ class Spans:
         if self._state is None or not np.array_equal(state, self._state):
             self._state, self._steps = state, (1 + self._off - 2 * state)[None]
             self._fields = self._problem.fields(state[None])
+            self._is_settled = self._descend(min(_MOST_FLIPS, _ENTRIES_IN_DESCENT // len(state)))
         return np.asarray((self._steps * self._fields)[0])
+
+    def _descend(self, flips: int) -> bool:
+        """Whether so many flips reach a local minimum. A very short pilot ends above one."""
+        for left in range(flips, -1, -1):
+            rises = (self._steps * self._fields)[0]
+            if not (falls := np.count_nonzero(rises < -self._rounding)):
+                return True
+            if falls > left:
+                break
+            best = rises.argmin(keepdims=True)
+            self._fields += self._steps[0, best] * self._problem.coupling_rows(best)
+            self._steps[0, best] *= -1
+        return False
 
     def _sizes(self, rises: Array, variables: Any = ...) -> Array:
         """A fall shows the scale as well as a rise does."""
@@ -63,6 +79,8 @@ class Spans:
     def for_chains(self, state: Array) -> Span | None:
         """Where single flips face barriers."""
         singles, size = self._look_at(state), len(state)
+        if not self._is_settled:
+            return None
         firsts, rises = self._chains(size, _FEW_CHAINS)
         is_crossed = (singles[firsts] > 0) & (rises < singles[firsts] / _BARRIER)
         if is_crossed.mean() < _CROSSED_SHARE or not len(barriers := self._sizes(singles)):

@@ -163,16 +163,17 @@ class EjectionSearch {
 
   // To the objective's best value, to where a row is tight, or by a step of any size.
   GA_FN Value jump(int variable) {
-    const int kind = side.below(4), first = model.column_starts[variable];
+    enum { TO_BEST, TO_TIGHT, BY_ONE, BY_ANY, JUMPS };
+    const int kind = side.below(JUMPS), first = model.column_starts[variable];
     const int length = model.column_starts[variable + 1] - first;
     bool rises = side.below(2);
-    if (kind == 0) {
+    if (kind == TO_BEST) {
       f64 slope = rule.costs[variable], bend = 0;
       if constexpr (Model::QUADRATIC)
         slope = held.gradient[variable], bend = model.couplings.squares[variable];
       if (slope) return moved(variable, -slope / (bend > 0 ? 2 * bend : 1e-30), 0.5);
     }
-    if (kind == 1 && length) {
+    if (kind == TO_TIGHT && length) {
       const int entry = first + side.below(length);
       const Aim aim = aim_at(model.entry_rows[entry], rises, false);
       if (const f64 slope = slope_of(entry, variable))
@@ -180,7 +181,7 @@ class EjectionSearch {
     }
     const Value now = chain.state[variable];
     rises = now == model.space.low[variable] || (rises && now != model.space.high[variable]);
-    const bool is_least = kind == 2 && model.space.gaps[variable];
+    const bool is_least = kind == BY_ONE && model.space.gaps[variable];
     const u64 octave = 1ull << (is_least ? 0 : side.below(rule.octaves[variable]));
     const f64 size = rule.finest[variable] * f64(octave) * (1 + side.below(256) * 0x1p-8);
     return moved(variable, rises ? size : -size, 0);
@@ -282,6 +283,7 @@ class EjectionSearch {
       f32 change = f32(has - had);
       if (Model::NONLINEAR && model.squared[row]) change *= f32(has + had);
       const f32 weight = chain.scales[WeightRule::WEIGHTS + row];
+      // A soft row's weight is stored negative, which spares it the pressure without a branch.
       rise += greater(-weight, pressure * weight) * change;
     }
     return rise;

@@ -40,7 +40,7 @@ struct Model : ProblemBase {
   // In the cache.
   int gradient_at, settled_at, broken_at, movable_at;
   Sum offset, infeasible_cost, infeasible_unit;
-  f64 mean_weight;
+  f64 typical_weight;
   const Field* costs;
   const Activity* constants;
   const Activity* widths;
@@ -107,7 +107,7 @@ struct Model : ProblemBase {
   template <class Chain>
   GA_FN f64 energy(const Chain& chain) const {
     const Tallies held = tallies(chain);
-    return f64(held.objective) + mean_weight * f64(held.violation);
+    return f64(held.objective) + typical_weight * f64(held.violation);
   }
 
   // While no state is feasible, the best is the least broken.
