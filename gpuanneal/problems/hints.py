@@ -55,7 +55,10 @@ class SolveHints:
     searched: Callable[[float, int], Array | None] | None = None
     # Whether chains may be resampled by their costs.
     cooperates: bool = True
-    # Other ways to search, which each get a pilot, unless their `span` of a good state is None.
+    # For a rival: its pilot's span, from a good state and the seconds that there are to look at
+    # that. None means that it is not worth a pilot.
+    pilot_span: Callable[[Array, float], tuple[float, float] | None] | None = None
+    # Other ways to search, which each get a pilot.
     rivals: tuple["SolveHints", ...] = ()
 
     def with_move(self, move: Move) -> "SolveHints":

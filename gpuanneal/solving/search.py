@@ -157,13 +157,16 @@ class Search:
         """None once every way has had its pilot, or there is no time for another."""
         pilots, budget = self._pilots, self._monitor.budget
         assert self._best is not None
+        seconds = (
+            shares.pilot_seconds(budget.seconds, on_workers=False) if budget.by_clock else np.inf
+        )
         while pilots.untried < len(pilots.ways):
             way, pilots.untried = pilots.untried, pilots.untried + 1
             if budget.by_clock and not shares.has_time_for_rival(
                 self._clock.seconds(), budget.seconds
             ):
                 break
-            if span := temperatures.rival_span(pilots.ways[way], self._best.outcome):
+            if span := temperatures.rival_span(pilots.ways[way], self._best.outcome, seconds):
                 pilots.chosen, self._state = way, self._state._replace(span=span)
                 self._take_chosen_way()
                 return self._pilot()

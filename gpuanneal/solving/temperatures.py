@@ -81,9 +81,11 @@ def refined_span(
     return _within_range((start, min(end, start / 2)))
 
 
-def rival_span(hints: SolveHints, pilot: Outcome) -> tuple[float, float] | None:
+def rival_span(hints: SolveHints, pilot: Outcome, seconds: float) -> tuple[float, float] | None:
     """For a rival's pilot. None if the best state so far shows that it is not worth one."""
-    span = hints.span(pilot.states[pilot.costs.argmin()]) if callable(hints.span) else hints.span
+    span = hints.span if isinstance(hints.span, tuple) else None
+    if hints.pilot_span:
+        span = hints.pilot_span(pilot.states[pilot.costs.argmin()], seconds)
     return span and _within_range(span)
 
 

@@ -112,11 +112,17 @@ class Quadratic(BuiltIn):
     def solve_hints(self) -> SolveHints:
         fields, pairs = self.spin_form()
         sizes = field_sizes(fields, (pairs.rows, pairs.columns), pairs.values)
-        spans, size = Spans(self, self._off, sizes), self.space.size
+        spans, size = Spans(self, self._off, fields, sizes), self.space.size
         sweeps = SolveHints(
             Sweep(), 20_000 * size, span=spans.of_glass, power=1, gpu_move=self.gpu_sweep()
         )
-        colder = replace(sweeps, span=spans.for_colder_sweeps)
+        colder = replace(sweeps, span=spans.for_colder_sweeps, pilot_span=spans.for_colder_sweeps)
         # From random states, a short pilot of such slow steps would not get far enough to show.
-        chains = SolveHints(FlipChain(), 2000 * size, span=spans.for_chains, pilot_goes_on=True)
+        chains = SolveHints(
+            FlipChain(),
+            2000 * size,
+            span=spans.for_chains,
+            pilot_span=spans.for_chains,
+            pilot_goes_on=True,
+        )
         return replace(sweeps, rivals=(chains, colder))

@@ -1,5 +1,6 @@
 """The temperatures of a quadratic problem, from the rises that a good state has to climb."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -24,8 +25,11 @@ _BARRIER = 6
 # A few chains show most problems to have none. More are priced within a limit on entries.
 _FEW_CHAINS, _CROSSED_SHARE = 8, 1 / 4
 _SOME_CHAINS, _MOST_CHAINS, _ENTRIES = 48, 192, 2**17
-# The most flips that are made to settle a state, each of which goes through all variables.
-_MOST_FLIPS, _ENTRIES_IN_DESCENT = 1024, 2**20
+# Settling a state takes no longer than this. A flip's time is reckoned, so that a seed repeats.
+_LONGEST_DESCENT, _FLIP_SECONDS, _ENTRY_SECONDS = 0.05, 3e-5, 1e-8
+# It may take this many times as long as usual if most variables' own fields are this share of all
+# that pulls them.
+_PATIENCE, _PUSHED_SHARE = 10, 0.8
 # A real rise below this share of its variable's terms may be 0.
 _ROUNDING = 1e-13
 
@@ -33,18 +37,23 @@ Span = tuple[float, float]
 
 
 class Spans:
-    def __init__(self, problem: Coupled, off: int, field_sizes: Array) -> None:
+    def __init__(self, problem: Coupled, off: int, own_fields: Array, field_sizes: Array) -> None:
         self._problem, self._off = problem, off
         self._rounding, typical = _ROUNDING * field_sizes, scales.typical(field_sizes)
         self.of_glass = _GLASS[0] * typical, _GLASS[1] * typical
         self._state: Array | None = None
+        # A penalty pushes each of its variables one way, by more than its couplings do.
+        is_pushed = np.abs(own_fields) > _PUSHED_SHARE * field_sizes
+        self._looks_penalised = 2 * np.count_nonzero(is_pushed) > len(is_pushed)
 
-    def _look_at(self, state: Array) -> Array:
+    def _look_at(self, state: Array, seconds: float) -> Array:
         """The rises of single flips."""
         if self._state is None or not np.array_equal(state, self._state):
             self._state, self._steps = state, (1 + self._off - 2 * state)[None]
             self._fields = self._problem.fields(state[None])
-            self._is_settled = self._descend(min(_MOST_FLIPS, _ENTRIES_IN_DESCENT // len(state)))
+            seconds = min(seconds * (_PATIENCE if self._looks_penalised else 1), _LONGEST_DESCENT)
+            flips = int(seconds / (_FLIP_SECONDS + _ENTRY_SECONDS * len(state)))
+            self._is_settled = self._descend(flips)
         return np.asarray((self._steps * self._fields)[0])
 
     def _descend(self, flips: int) -> bool:
@@ -53,7 +62,7 @@ class Spans:
             rises = (self._steps * self._fields)[0]
             if not (falls := np.count_nonzero(rises < -self._rounding)):
                 return True
-            if falls > left:
+            if falls > left * (_PATIENCE if self._looks_penalised else 1):
                 break
             best = rises.argmin(keepdims=True)
             self._fields += self._steps[0, best] * self._problem.coupling_rows(best)
@@ -67,18 +76,19 @@ class Spans:
             sizes[sizes > (self._rounding[variables] if rises.dtype.kind == "f" else 0)]
         )
 
-    def for_colder_sweeps(self, state: Array) -> Span | None:
+    def for_colder_sweeps(self, state: Array, seconds: float = math.inf) -> Span | None:
         """Where penalties or a few huge terms make the fields say little of the answer."""
-        if not len(sizes := self._sizes(self._look_at(state))):
+        sizes = self._sizes(self._look_at(state, seconds))
+        if not (self._is_settled and len(sizes)):
             return None
         small, large = np.quantile(sizes, (_SMALL, 1 - _SMALL), method="lower").tolist()
         if small >= _TOO_HOT * self.of_glass[1]:
             return None
         return min(self.of_glass[0], _SWEEPS[0] * large), _SWEEPS[1] * small
 
-    def for_chains(self, state: Array) -> Span | None:
+    def for_chains(self, state: Array, seconds: float = math.inf) -> Span | None:
         """Where single flips face barriers."""
-        singles, size = self._look_at(state), len(state)
+        singles, size = self._look_at(state, seconds), len(state)
         if not self._is_settled:
             return None
         firsts, rises = self._chains(size, _FEW_CHAINS)
