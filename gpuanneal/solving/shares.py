@@ -8,8 +8,9 @@ from gpuanneal.engine.estimator import SAMPLES
 _PILOT_SHARE, PILOT_STAGES = 0.03, 12
 # On workers it also has to outlast a few round trips.
 _LONGEST_PILOT_SECONDS, _LONGEST_REMOTE_PILOT_SECONDS = 0.25, 4.0
-# Past this share of the time, setting up another way to search would cost more than it may gain.
-_LATEST_RIVAL = 0.4
+# Past this share of the time, or with less left than this, setting up another way to search would
+# cost more than it may gain.
+_LATEST_RIVAL, _LEAST_SECONDS_FOR_RIVAL = 0.4, 0.07
 # Each round is this many times as long as the one before, so that an answer is always at hand.
 _GROWTH = 16
 # A round that is not this many times as long as the pilot would add nothing to it.
@@ -40,7 +41,7 @@ def pilot_seconds(limit: float, *, on_workers: bool) -> float:
 
 
 def has_time_for_rival(now: float, limit: float) -> bool:
-    return now < _LATEST_RIVAL * limit
+    return now < _LATEST_RIVAL * limit and limit - now > _LEAST_SECONDS_FOR_RIVAL
 
 
 def deadlines(now: float, limit: float, pilot: float) -> tuple[float, ...]:
