@@ -17,6 +17,7 @@ _WORK, _VECTOR_WORK, _FEWEST_ITERATIONS, _MOST_ITERATIONS = 8e7, 5, 40, 600
 _FIRST_RESTART, _RESTART_SHARE = 10, 1 / 3
 # Variables that are dearer than this share of them take shorter steps.
 _CHEAP_SHARE = 0.02
+_WIDE_RANGE = 100
 # Well above the relative error of the sums in the bound.
 _ROUNDING = 1e-10
 
@@ -46,9 +47,14 @@ def relax(form: StandardForm) -> Relaxation:
     unpriced = Relaxation(nearest, np.zeros(rows.count))
     if not (np.isfinite(point).all() and np.abs(prices).max() < 1e20):
         return unpriced
-    # Prices that bound the cost worse than none are far from having converged.
-    bound, plain_bound = lower_bound(form, prices), lower_bound(form, unpriced.prices)
-    if bound is not None and plain_bound is not None and bound < plain_bound:
+    # Prices that bound the cost worse than none are far from having converged. A variable with a
+    # wide range would make much of a slight error, so it counts at the relaxation's point.
+    reduced, is_wide = costs + rows.linear.T @ prices, box.high - box.low > _WIDE_RANGE
+    ends = np.where(is_wide, point, np.where(reduced > 0, box.low, box.high))
+    sides = rows.constants + np.where(prices < 0, form.widths, 0)
+    bound = (reduced * ends).sum() + (prices * sides).sum() + form.objective.constants[0]
+    plain_bound = lower_bound(form, unpriced.prices)
+    if plain_bound is not None and bound < plain_bound:
         return unpriced
     return Relaxation(np.clip(point, box.low, box.high), prices)
 
@@ -102,7 +108,7 @@ def _solved(
 ) -> tuple[Array, Array]:
     from scipy.sparse import diags
 
-    row_scales, scales = _scales(costs, matrix)
+    row_scales, scales = _scales(costs, matrix, high - low > _WIDE_RANGE)
     matrix = (diags(row_scales) @ matrix @ diags(scales)).tocsr()
     transposed, costs = matrix.T.tocsr(), costs * scales
     lower, upper, low, high = lower * row_scales, upper * row_scales, low / scales, high / scales
@@ -132,17 +138,21 @@ def _solved(
     return x * scales, y * row_scales
 
 
-def _scales(costs: Array, matrix: Any) -> tuple[Array, Array]:
+def _scales(costs: Array, matrix: Any, is_wide: Array) -> tuple[Array, Array]:
     """For rows and columns, so that the matrix's norm is 1 at most (Pock and Chambolle 2011)."""
     from scipy.sparse import diags
 
     units = 1 / abs(matrix).max(axis=1).toarray().ravel()
     sizes = diags(units) @ abs(matrix)
+    # A wide variable's own unit means nothing, so it gets that of the row that it moves most.
+    largest = sizes.max(axis=0).toarray().ravel()
+    stretches = 1 / np.where(is_wide & (largest > 0), largest, 1)
+    sizes, costs = sizes @ diags(stretches), costs * stretches
     sums = sizes.T @ np.ones(len(units))
     sums[sums == 0] = 1
     rates = np.abs(costs) / sums
     rates = np.maximum(rates / np.quantile(rates[rates > 0], _CHEAP_SHARE), 1)
-    return units / np.sqrt(sizes @ (1 / rates)), 1 / np.sqrt(sums * rates)
+    return units / np.sqrt(sizes @ (1 / rates)), stretches / np.sqrt(sums * rates)
 
 
 def _length(vector: Array) -> float:
