@@ -56,9 +56,8 @@ def row(name, load):
 with tempfile.TemporaryDirectory() as name:
     write_files(folder := Path(name))
     costs, rows = (repr(str(folder / file)) for file in ("costs.npy", "rows.npz"))
-    loads = {
-        "arrays": f"ga.problems.Model(np.load({costs}), constraints=(sparse.load_npz({rows}), 1, np.inf))"
-    }
+    constraints = f"(sparse.load_npz({rows}), 1, np.inf)"
+    loads = {"arrays": f"ga.problems.Model(np.load({costs}), constraints={constraints})"}
     for format in ("mps", "lp", "opb", "wcnf"):
         loads[format] = f"ga.load({str(folder / f'cover.{format}')!r})"
     table(
