@@ -43,6 +43,12 @@ MAKERS = {
     "Knapsack": lambda draw, n: problems.Knapsack(
         array(draw, 2 * n, signed=True), array(draw, 2 * n), draw(WHOLE | REAL)
     ),
+    "Model": lambda draw, n: problems.Model(
+        array(draw, n, signed=True),
+        constraints=(array(draw, 2, n, signed=True), -array(draw, 2), array(draw, 2)),
+        bounds=(draw(st.integers(-1, 0)), 2),
+        Q=array(draw, n, n, signed=True) if draw(st.booleans()) else None,
+    ),
     "Floorplan": lambda draw, n: problems.Floorplan(
         1 + array(draw, min(n, 2), 2) % 7, rotation=draw(st.booleans())
     ),
