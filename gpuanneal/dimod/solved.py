@@ -64,10 +64,11 @@ def _best_states(
     if num_reads is not None:
         options = {"chains": checks.integer("num_reads", num_reads, 1, MOST_CHAINS), **options}
     result = solve(model, **options)
-    order = result.costs.argsort(kind="stable")
-    states, costs = (result.states[order], result.costs[order])
     if num_reads is None and model.space.size:
         states, costs, _ = result.distinct()
+    else:
+        order = result.costs.argsort(kind="stable")
+        states, costs = result.states[order], result.costs[order]
     kept = max(1, int(model.is_feasible_at(costs).sum()))
     return states[np.arange(int(num_reads or kept)) % kept], _info(result)
 

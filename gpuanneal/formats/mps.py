@@ -39,23 +39,18 @@ def read(text: Text) -> Model:
     text.first_line()
     for found in _UNSOLVED.finditer(text.content):
         kind = "indicator" if found[1].upper() == "INDICATORS" else "SOS"
-        raise text.error(_line_at(text, found.start()), f"{kind} constraints are not solved")
-    plain = _in_capitals(text)
-    sections = _sections(plain)
+        raise text.error(text.line_at(found.start()), f"{kind} constraints are not solved")
+    plain, sections = _in_capitals(text)
     if "ENDATA" not in sections:
         raise text.ends_early("before 'ENDATA'")
     named, first = _OBJECTIVE_NAME.search(plain.content), _FREE_ROW.search(plain.content)
     if named and (first is None or first[1] != named[1]):
         complaint = "OBJNAME must name the first N row, which is the one that is optimised"
-        raise text.error(_line_at(plain, named.start()), complaint)
+        raise text.error(plain.line_at(named.start()), complaint)
     formulation, log = highs.read(plain, "mps", lambda message: _line_about(plain, message))
     if "fixed format" not in log:  # where names may hold spaces
         _check_entries(plain, sections, formulation.names or ())
     return Model.formulated(replace(formulation, maximize=_maximises(text, plain)))
-
-
-def _line_at(text: Text, offset: int) -> int:
-    return text.content.count("\n", 0, offset) + 1
 
 
 def _sections(text: Text) -> dict[str, tuple[int, int]]:
@@ -65,7 +60,9 @@ def _sections(text: Text) -> dict[str, tuple[int, int]]:
     return {head[0].strip(): (head.end(), end) for head, end in zip(heads, ends, strict=False)}
 
 
-def _in_capitals(text: Text) -> Text:
+def _in_capitals(text: Text) -> tuple[Text, dict[str, tuple[int, int]]]:
+    """Without its comments, and with its sections, which the capitals do not move."""
+
     def capitals(pattern: re.Pattern[str], content: str) -> str:
         return pattern.sub(lambda found: found[0].upper(), content)
 
@@ -74,14 +71,14 @@ def _in_capitals(text: Text) -> Text:
     sections = _sections(replace(text, content=content))
     for begin, end in (sections[name] for name in ("ROWS", "BOUNDS") if name in sections):
         content = content[:begin] + capitals(_LOWER_CASE_CODE, content[begin:end]) + content[end:]
-    return replace(text, content=content)
+    return replace(text, content=content), sections
 
 
 def _maximises(text: Text, plain: Text) -> bool:
     if (found := _SENSE.search(plain.content)) is None:
         return bool(_SENSE_IN_COMMENT.search(text.content))
     if not re.fullmatch("(min|max)(imi[sz]e)?", found[1], re.I):
-        line = _line_at(plain, found.start(1))
+        line = plain.line_at(found.start(1))
         raise plain.error(line, f"the sense must be MIN or MAX, not {found[1][:40]!r}")
     return found[1].upper().startswith("MAX")
 
@@ -98,7 +95,7 @@ def _check_entries(
         unvalued = re.compile(rf"^[ \t]*{start}(?=[ \t]*\S).*(?<=[^\d.\s])[ \t]*$", re.M)
         for found in unvalued.finditer(text.content, *sections.get(section, (0, 0))):
             if not re.search(r"inf(inity)?\s*$", found[0][-40:], re.I):
-                raise text.error(_line_at(text, found.start()), "the line must end in a value")
+                raise text.error(text.line_at(found.start()), "the line must end in a value")
     body = text.content[columns.begin : columns.end]
     if names and not re.search(rf"(?m)^[ \t]*{re.escape(str(names[-1]))}[ \t]", body):
         line_number = _line_about(text, f'"{names[-1]}"')

@@ -31,7 +31,7 @@ class Numbers:
 
     @functools.cached_property
     def _first_line(self) -> int:
-        return self.text.content.count("\n", 0, self.begin) + 1
+        return self.text.line_at(self.begin)
 
     @functools.cached_property
     def values(self) -> Array:

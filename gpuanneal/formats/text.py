@@ -111,6 +111,10 @@ class Text:
             offset = self.content.find("\n", offset) + 1 or len(self.content)
         return offset
 
+    def line_at(self, offset: int) -> int:
+        """The number of the line that holds this offset."""
+        return self.content.count("\n", 0, offset) + 1
+
     def has_suffix(self, *suffixes: str) -> bool:
         return self.name.lower().removesuffix(".gz").endswith(suffixes)
 

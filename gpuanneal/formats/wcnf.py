@@ -69,11 +69,11 @@ def value_line(values: list[int]) -> str:
 def _header(text: Text) -> _Header | None:
     if (found := _HEADER.search(text.content)) is None:
         return None
-    line = Line(text, text.content.count("\n", 0, found.start()) + 1, found[0].strip())
+    line = Line(text, text.line_at(found.start()), found[0].strip())
     for stray in re.finditer(
         r"(?m)^[ \t]*(h|[-\d]+)([ \t]+[-\d]+)+[ \t]*$", found.string[: found.start()]
     ):
-        number = text.content.count("\n", 0, stray.start()) + 1
+        number = text.line_at(stray.start())
         raise text.error(number, f"a clause stands before {line.quoted}")
     is_weighted, words = found[1].lower() == "wcnf", line.content.split()
     has_top = is_weighted and len(words) == 5

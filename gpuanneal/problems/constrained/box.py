@@ -32,6 +32,15 @@ class Box(NamedTuple):
     open_below: Array
     open_above: Array
 
+    @property
+    def is_open(self) -> Array:
+        return np.asarray(self.open_below | self.open_above)
+
+    @property
+    def largest(self) -> Array:
+        """The size that each variable can reach."""
+        return np.asarray(np.maximum(-self.low, self.high))
+
 
 def box_of(model: Formulation) -> Box:
     whole = model.kinds != Kind.CONTINUOUS
@@ -56,9 +65,8 @@ def box_of(model: Formulation) -> Box:
         return Box(*sides, below, above)
 
     def sizes(box: Box) -> Array:
-        largest = np.maximum(-box.low, box.high)
         parts = model.objective, model.constraints.rows
-        return np.concatenate([part.sizes(largest) for part in parts])
+        return np.concatenate([part.sizes(box.largest) for part in parts])
 
     narrowest = reaching(_REACHES[-1])
     allowed = np.maximum(_EXACT, 2 * sizes(narrowest))

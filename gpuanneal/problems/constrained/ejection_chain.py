@@ -66,12 +66,20 @@ class EjectionChain(Move):
         if not isinstance(problem.space, Variables):
             raise ValueError("move EjectionChain needs a Model")
 
-    def _rule(self, problem: ProblemLike) -> EjectionRule:
-        model = _as_model(problem)
+    def _weight_rule(self, model: Guided) -> WeightRule:
         guide, form = model.guide, model.layout.form
         weights = guide.weights(self.slack)
         if self.keeps_counts:
             weights = np.where(guide.fixes_count, _KEPT_WEIGHT * weights, weights)
+        return WeightRule(
+            initial=np.where(form.hard, weights, -form.weights.clip(min=1e-35)).astype(f32),
+            inverse_sizes=(1 / guide.row_steps).astype(f32),
+            inverse_unit=f32(1 / guide.unit),
+        )
+
+    def _rule(self, problem: ProblemLike) -> EjectionRule:
+        model = _as_model(problem)
+        guide = model.guide
         return EjectionRule(
             depth=int(self.depth),
             is_guided=guide.is_priced,
@@ -79,12 +87,8 @@ class EjectionChain(Move):
             picks=guide.picks,
             octaves=guide.octaves,
             finest=guide.finest_steps,
-            weights=WeightRule(
-                initial=np.where(form.hard, weights, -form.weights.clip(min=1e-35)).astype(f32),
-                inverse_sizes=(1 / guide.row_steps).astype(f32),
-                inverse_unit=f32(1 / guide.unit),
-            ),
-            reach=f32(_REACH if form.is_linear else np.inf),
+            weights=self._weight_rule(model),
+            reach=f32(_REACH if model.layout.form.is_linear else np.inf),
         )
 
     def temperature_range(self, problem: ProblemLike) -> tuple[float, float]:
@@ -92,7 +96,7 @@ class EjectionChain(Move):
         return FIRST_START * unit, FIRST_END * unit
 
     def initial_scales(self, problem: ProblemLike) -> Array:
-        return self._rule(problem).weights.initial_scales()
+        return self._weight_rule(_as_model(problem)).initial_scales()
 
     def propose(self, proposals: Proposals) -> None:
         layout, rule = _as_model(proposals.problem).layout, self._rule(proposals.problem)

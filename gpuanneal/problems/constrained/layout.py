@@ -1,7 +1,6 @@
 """Lays a model out for its kernel. Twin of kernels/problems/constrained/model.cuh."""
 
 import itertools
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -61,7 +60,7 @@ class ModelLayout:
         self.hessian = (half + half.T).tocsr()
         self.hessian.sort_indices()
         self.is_quadratic = self.hessian.nnz > 0
-        largest = np.maximum(-form.box.low, form.box.high).clip(min=1)
+        largest = form.box.largest.clip(min=1)
         slopes = np.abs(self.costs) + abs(self.hessian) @ largest
         self.field_type = self._type_for(slopes, whole=objective.whole and form.space.whole.all())
         self.objective_products = objective.where(objective.degrees > 2)
@@ -189,11 +188,10 @@ def _lists(terms: Expressions, lists: Array, count: int) -> tuple[Array, Array]:
 
 
 def _products(terms: Expressions, lists: tuple[Array, Array], number: DType) -> Kernel:
-    terms = replace(terms, coefficients=terms.coefficients.astype(number))
     fields = {
         "count": np.int32(len(terms.rows)),
         "rows": terms.rows,
-        "coefficients": terms.coefficients,
+        "coefficients": terms.coefficients.astype(number),
         "factor_starts": terms.starts.astype(np.int32),
         "factors": terms.factors,
         "list_starts": lists[0],

@@ -143,7 +143,7 @@ class Model(Relaxed):
         return np.tile(self.guide.start(), (len(streams), 1))
 
     def covers_every_answer(self) -> bool:
-        return not (self._form.box.open_below | self._form.box.open_above).any()
+        return not self._form.box.is_open.any()
 
     def nearest_state(self, values: Sequence[float | None]) -> Array:
         """A value that is None is taken from the usual start."""
@@ -163,6 +163,8 @@ class Model(Relaxed):
     def violations(self, state: Array, cost: float | None = None) -> dict[Hashable, float]:
         form, constraints = self._form, self.formulation.constraints
         broken = np.flatnonzero(form.hard & (form.violations(state[None])[0] > 0))
+        if not len(broken):
+            return {}
         activities = constraints.rows.values(state[None])[0]
         amounts = {}
         for row in broken.tolist():
@@ -182,8 +184,7 @@ class Model(Relaxed):
         return f"{found}; {at_limit}" if (at_limit := self._at_limit(state)) else found
 
     def caveat(self, state: Array) -> str | None:
-        box = self._form.box
-        has_cost = (box.open_below | box.open_above)[self._form.objective.variables].any()
+        has_cost = self._form.box.is_open[self._form.objective.variables].any()
         at_limit = self._at_limit(state) if has_cost else None
         return at_limit and f"{at_limit}. The objective may be unbounded"
 

@@ -73,7 +73,7 @@ def lower_bound(form: StandardForm, prices: Array) -> float | None:
     box, rows, products = form.box, form.rows, form.objective.products
     low = np.where(box.open_below, -np.inf, box.low)
     high = np.where(box.open_above, np.inf, box.high)
-    is_open, costs = box.open_below | box.open_above, linear_costs(form)
+    is_open, costs = box.is_open, linear_costs(form)
     reduced = costs + rows.linear.T @ prices
     errors = np.zeros(len(costs))
     if prices.any():
@@ -97,7 +97,7 @@ def lower_bound(form: StandardForm, prices: Array) -> float | None:
     bound = math.fsum(terms)
     if prices.any() or not form.is_exact:
         # Within its error, a reduced cost may belong with a variable's other bound.
-        largest = np.where(is_open, np.abs(ends), np.maximum(-box.low, box.high))
+        largest = np.where(is_open, np.abs(ends), box.largest)
         bound -= _ROUNDING * float(np.abs(terms).sum()) + float((errors * largest).sum())
     has_whole_costs = form.objective.whole and form.space.whole.all() and form.hard.all()
     return math.ceil(bound) if form.whole or has_whole_costs else bound

@@ -2,6 +2,7 @@
 
 import functools
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -26,7 +27,6 @@ class StandardForm:
     def __init__(self, model: Formulation) -> None:
         self.model, self.box = model, box_of(model)
         self.space = Variables(self.box.low, self.box.high, model.kinds)
-        self._largest = np.maximum(-self.box.low, self.box.high)
         constraints = model.constraints
         self.weights, self.squared = constraints.weights, constraints.squared
         self.hard = self.weights == 0
@@ -50,7 +50,7 @@ class StandardForm:
         return terms.where(terms.coefficients != 0)
 
     def _standardise(self, rows: Expressions) -> None:
-        constraints, sizes = self.model.constraints, rows.sizes(self._largest)
+        constraints, sizes = self.model.constraints, rows.sizes(self.box.largest)
         continuous = rows.count_in_rows(~self.space.whole[rows.variables]) > 0
         fractional = rows.row_sums((rows.coefficients % 1 != 0).astype(np.int64)) > 0
         is_whole = ~continuous & ~fractional
@@ -62,8 +62,8 @@ class StandardForm:
         upper = np.where(is_rounded, np.floor(upper + ROUNDING), upper)
 
         # The side that is nearer to 0 becomes the upper one, and moves to 0.
-        self.signs = np.where(np.abs(lower) < np.abs(upper), -1, 1)
-        side = np.where(self.signs > 0, upper, -lower)
+        signs = np.where(np.abs(lower) < np.abs(upper), -1, 1)
+        side = np.where(signs > 0, upper, -lower)
         side = np.where(np.isinf(side), np.ceil(sizes), side)
         widths, self.activity_bounds = upper - lower, sizes + np.abs(side)
         largest = np.zeros(rows.count)
@@ -86,8 +86,8 @@ class StandardForm:
             self.widths = np.minimum(widths, np.ceil(self.activity_bounds * (1 + 1e-9))).astype(
                 np.int64
             )
-        constants = Expressions.of((rows.count, rows.size), np.arange(rows.count), 0 * self.signs)
-        signed = replace(rows, coefficients=rows.coefficients * self.signs[rows.rows])
+        constants = Expressions.of((rows.count, rows.size), np.arange(rows.count), 0 * signs)
+        signed = replace(rows, coefficients=rows.coefficients * signs[rows.rows])
         self.rows = Expressions.joined([signed, replace(constants, coefficients=shifts)])
 
     def _refuse_large_rows(self, is_whole: Array) -> None:
@@ -105,7 +105,7 @@ class StandardForm:
         soft_sizes = (
             np.where(self.squared, self.activity_bounds**2, self.activity_bounds) * ~self.hard
         )
-        size = float(self.objective.sizes(self._largest)[0] + (self.weights * soft_sizes).sum())
+        size = float(self.objective.sizes(self.box.largest)[0] + (self.weights * soft_sizes).sum())
         total = 2 * size + float(self.activity_bounds[self.hard].sum())
         # Whether all data is whole, and so is every cost.
         self.whole = bool(
@@ -128,8 +128,11 @@ class StandardForm:
 
     def violations(self, states: Array) -> Array:
         """By how much each state breaks each row, past its tolerance."""
-        activities = self.rows.values(states)
-        return np.asarray(np.maximum(np.maximum(activities, -self.widths - activities), 0))
+        return self.violations_at(self.rows.values(states))
+
+    def violations_at(self, activities: Array, rows: Any = ...) -> Array:
+        """The same from the activities of all rows, or of some."""
+        return np.asarray(np.maximum(np.maximum(activities, -self.widths[rows] - activities), 0))
 
     def totals(self, states: Array) -> tuple[Array, Array]:
         """The objective with the soft rows' costs, and the sum of the hard rows' violations."""

@@ -36,17 +36,12 @@ class TrialState:
         starts = self._layout.row_lists[0]
         return starts[entry] < starts[entry + 1]
 
-    def _violations(self, rows: Any, activities: Array) -> Array:
-        return np.asarray(
-            np.maximum(np.maximum(activities, -self._form.widths[rows] - activities), 0)
-        )
-
     def is_broken(self, row: int) -> bool:
         return not -self._form.widths.item(row) <= self.activities.item(row) <= 0
 
     def broken_rows(self) -> Array:
         """The hard ones."""
-        return np.flatnonzero(self._form.hard & (self._violations(..., self.activities) > 0))
+        return np.flatnonzero(self._form.hard & (self._form.violations_at(self.activities) > 0))
 
     def movable(self, slots: Array, raises: bool) -> Array:
         """Marks those whose variable could move the row that way, before any change."""
@@ -107,8 +102,8 @@ class TrialState:
         entries = self.entries(variable)
         rows = self._layout.entry_rows[entries.start : entries.stop]
         activities = self.activities[rows]
-        had = self._violations(rows, activities)
-        has = self._violations(rows, activities + self.shifts(entries, variable, value))
+        had = self._form.violations_at(activities, rows)
+        has = self._form.violations_at(activities + self.shifts(entries, variable, value), rows)
         changes = (has - had).astype(f32)
         if self._layout.is_nonlinear:
             changes *= np.where(self._form.squared[rows], has + had, 1).astype(f32)
