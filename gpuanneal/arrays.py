@@ -20,6 +20,21 @@ def narrowest_signed(low: int, high: int) -> DType:
     return np.dtype(np.int64)
 
 
+def stable_order(keys: Array, bound: int) -> Array:
+    """A stable `argsort` of integers from 0 up to `bound`, several times as fast."""
+    if bound <= 2**16:  # NumPy sorts short integers in linear time
+        return keys.astype(np.uint16).argsort(kind="stable")
+    bits = len(keys).bit_length()
+    if bound << bits > 2**63:
+        return keys.argsort(kind="stable")
+    packed = keys.astype(np.uint32 if bound << bits <= 2**32 else np.int64)
+    packed <<= bits
+    packed |= np.arange(len(keys), dtype=packed.dtype)
+    packed.sort()
+    packed &= (1 << bits) - 1
+    return packed.astype(np.int64, copy=False)
+
+
 def brief(array: Array) -> str:
     """An array on one short line, for messages."""
     return np.array2string(array, threshold=16, edgeitems=6, separator=", ", max_line_width=10**6)

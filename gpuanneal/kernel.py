@@ -40,13 +40,15 @@ class Kernel:
             if isinstance(value, Kernel):
                 yield from value.parts()
 
-    def leaves(self, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    def leaves(self, prefix: str = "") -> list[tuple[str, Any]]:
         """Each scalar and array, with its C++ member path."""
+        leaves = []
         for name, value in self.fields.items():
             if isinstance(value, Kernel):
-                yield from value.leaves(f"{prefix}{name}.")
+                leaves += value.leaves(f"{prefix}{name}.")
             else:
-                yield prefix + name, value
+                leaves.append((prefix + name, value))
+        return leaves
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,9 @@ class ProblemKernel(Kernel):
     in_warps: InWarps | None = field(default_factory=InWarps)
     # Where a block can run it, what lays it out for one. That takes time, so it waits for a GPU.
     in_blocks: Callable[[], InBlocks | None] | None = None
+    # For a CPU under a `Stepped` schedule, what gives a faster kernel for so many chains on a
+    # thread, or None. Its loop reads the schedule's holds in place of a table.
+    on_cpu: Callable[[int], ProblemKernel | None] | None = None
     # False if its loop keeps the best state in its own way.
     journals: bool = True
 

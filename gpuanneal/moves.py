@@ -4,6 +4,7 @@
 
 from gpuanneal.problems.constrained.ejection_chain import EjectionChain
 from gpuanneal.problems.partitioning.controlled_flip import ControlledFlip
+from gpuanneal.problems.quadratic.byte_sweep import ByteSweep
 from gpuanneal.problems.quadratic.colour_sweep import ColourSweep
 from gpuanneal.problems.quadratic.flip_chain import FlipChain
 from gpuanneal.problems.scheduling.guided_block_move import GuidedBlockMove
@@ -33,6 +34,7 @@ __all__ = [
     "BitExchange",
     "BitFlip",
     "BlockMove",
+    "ByteSweep",
     "ColourSweep",
     "ControlledFlip",
     "ControlledTwoOpt",

@@ -56,8 +56,6 @@ struct Group {
   GA_FN Stream stream(int lane) { return {{&streams[0][lane]}}; }
   GA_FN Column<Real> memory(int lane) { return {&memories[0][lane]}; }
 
-  GA_FN f32 draw_noise(int lane) { return Schedule::noise(stream(lane).next()); }
-
   // The threshold is known before the price, so that pricing can give up early.
   GA_FN Cost ceiling(const Schedule& schedule, f32 entry, f32 noise, int lane) {
     const f32 threshold =

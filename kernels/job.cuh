@@ -11,6 +11,7 @@ struct Chunk {
   i64 first_step;
   int steps, table_offset;
   const f32* table;    // the schedule's entry for each step
+  const i32* holds;    // or else the steps for which each entry holds
   const i32* sources;  // for copy_chains
   f64 drift_limit;     // for resynchronise
 };

@@ -28,6 +28,8 @@ class Batch(ABC):
     safe_steps = 1
     # A launch of fewer steps would be mostly its fixed cost.
     fewest_steps = 1
+    # Whether it takes its steps by `advance_through`.
+    reads_holds = False
 
     @abstractmethod
     def start(self, streams: Streams, memory: Array, states: Array | None) -> None:
@@ -41,6 +43,10 @@ class Batch(ABC):
 
         A batch whose steps leave the host idle calls `meanwhile` first.
         """
+
+    def advance_through(self, first_step: int, temperatures: Array, steps: Array) -> None:
+        """As `advance`, where each temperature holds for so many steps."""
+        self.advance(first_step, temperatures.repeat(steps))
 
     @abstractmethod
     def copy_chains(self, sources: DeviceArray) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from gpuanneal.arrays import Array
 from gpuanneal.backends.compiled import CompiledBackend
 from gpuanneal.backends.kernel_batch import KernelBatch
+from gpuanneal.backends.shapes import TunedForCpu
 from gpuanneal.backends.spec import KernelSpec
 
 _PLAIN_STEP_SECONDS = 1e-8
@@ -23,15 +24,26 @@ class FusedBatch(KernelBatch):
         assert problem is not None
         entries = ("advance", "resynchronise") if spec.problem.drift_limit else ("advance",)
         self._bind(spec.problem.cost_type, problem, problem.loop, entries)
+        self.reads_holds = isinstance(self._layout.shape, TunedForCpu)
         # Roughly how many plain steps one step costs. For a user's code, it is timed.
         self._effort = spec.effort
         if not spec.runs_user_code:
             self.fewest_steps = max(1, self._layout.shape.fewest_steps() // spec.effort)
             entries_per_step = _ENTRIES_PER_PLAIN_STEP * spec.effort + spec.problem.pricing_width()
+            if self.reads_holds:  # a step touches one variable's neighbours at most
+                entries_per_step = 1 + spec.problem.pricing_width() // spec.problem.space.size
             self.safe_steps = 1 + _SAFE_ENTRIES // (chains * entries_per_step)
 
     def _price_states(self) -> None:
         self._launch_upkeep("price_states")
+
+    def advance_through(self, first_step: int, temperatures: Array, steps: Array) -> None:
+        count = steps.sum()
+        self._set("chunk.steps", np.int32(count))
+        self._set("chunk.first_step", np.int64(first_step))
+        self._set("chunk.table", temperatures)
+        self._set("chunk.holds", steps.astype(np.int32))
+        self._launch("advance", int(count))
 
     def advance(
         self, first_step: int, table: Array, meanwhile: Callable[[], None] | None = None

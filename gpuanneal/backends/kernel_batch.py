@@ -77,20 +77,21 @@ class KernelBatch(Batch):
         }
         job_type = f"Job<{', '.join(part.type_name for part in (*members.values(), loop))}>"
         job = Kernel("job.cuh", f"Staged<{job_type}>" if stages else job_type, members)
+        parts, leaves = list(job.parts()), job.leaves()
         self.program = Program(
-            tuple(dict.fromkeys(part.header for part in (*job.parts(), loop))),
+            tuple(dict.fromkeys(part.header for part in (*parts, loop))),
             job.type_name,
-            parameters_of(job),
+            parameters_of(leaves),
             layout.shape,
             UPKEEP + entries,
             stages,
-            tuple(dict.fromkeys(part.generated for part in job.parts() if part.generated)),
+            tuple(dict.fromkeys(part.generated for part in parts if part.generated)),
         )
         with stopwatch.setting_up():
             self._launcher = backend.load(self.program)
         self._slots = {p.path: slot for slot, p in enumerate(self.program.parameters)}
         self._arguments: list[Any] = [None] * len(self._slots)
-        for path, value in job.leaves():
+        for path, value in leaves:
             is_data = isinstance(value, np.ndarray) and path.startswith(_DATA)
             self._set(path, backend.constant(value) if is_data else value)
 
@@ -267,6 +268,7 @@ _CHUNK = Kernel(
         "steps": np.int32(0),
         "table_offset": np.int32(0),
         "table": np.zeros(1, np.float32),
+        "holds": np.zeros(1, np.int32),
         "sources": np.zeros(1, np.int32),
         "drift_limit": np.float64(0),
     },

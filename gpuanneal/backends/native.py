@@ -10,8 +10,9 @@ from gpuanneal.arrays import Array, DType
 from gpuanneal.backends.batches import KernelBackend
 from gpuanneal.backends.compiled import Launch
 from gpuanneal.backends.program import Program
-from gpuanneal.backends.shapes import LaunchShape, ThreadPerChain
+from gpuanneal.backends.shapes import LaunchShape, ThreadPerChain, TunedForCpu
 from gpuanneal.backends.spec import KernelSpec
+from gpuanneal.schedules.base import Stepped
 from gpuanneal.toolchain.compiler import Compiler, find_compiler
 from gpuanneal.toolchain.machine import processor
 
@@ -20,6 +21,8 @@ LANES = 32
 # These are the widths, for the general loop and for a loop that interleaves its chains.
 _NARROW_LANES, _NARROW_INTERLEAVED_LANES = 8, 16
 _CACHE_LINE = 64
+# An array that is shorter holds no vector.
+_SMALL_BYTES = 32
 # A thread costs as much to start as about this many steps.
 _STEPS_PER_THREAD = 16_000
 
@@ -39,6 +42,10 @@ class NativeBackend(KernelBackend):
 
     def shape(self, spec: KernelSpec, chains: int) -> LaunchShape:
         each = -(-chains // self.threads)
+        on_cpu = spec.fused.on_cpu if spec.fused and isinstance(spec.schedule, Stepped) else None
+        if on_cpu and (tuned := on_cpu(each)):
+            lanes = tuned.interleaved_lanes or 1
+            return TunedForCpu(lanes, tile=lanes)
         if spec.fused and (lanes := spec.fused.interleaved_lanes):
             if each <= _NARROW_INTERLEAVED_LANES:
                 lanes = 1 if each <= 2 else min(lanes, _NARROW_INTERLEAVED_LANES)
@@ -64,6 +71,8 @@ class NativeBackend(KernelBackend):
     def zeros(self, size: int, dtype: DType) -> Array:
         """Aligned to a cache line, so that no vector straddles two."""
         length = max(1, size) * dtype.itemsize
+        if length < _SMALL_BYTES:
+            return np.zeros(max(1, size), dtype)
         raw = np.zeros(length + _CACHE_LINE, np.uint8)
         skip = -raw.ctypes.data % _CACHE_LINE
         return raw[skip : skip + length].view(dtype)

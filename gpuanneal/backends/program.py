@@ -1,10 +1,12 @@
 """Turns a job's kernels into one self-contained piece of C++."""
 
+import functools
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpuanneal.arrays import DType
 from gpuanneal.backends.shapes import Grid, LaunchShape
 from gpuanneal.kernel import Generated, Kernel, c_type
 from gpuanneal.toolchain.headers import inlined
@@ -13,8 +15,7 @@ from gpuanneal.toolchain.headers import inlined
 STEP_ENTRY = "advance"
 
 
-@dataclass(frozen=True)
-class Parameter:
+class Parameter(NamedTuple):
     """An argument of every entry point, and the member of the job that it sets."""
 
     path: str
@@ -70,8 +71,13 @@ class Program:
         return self.shape.grid(chains) if entry == STEP_ENTRY else self.shape.upkeep_grid(chains)
 
 
-def parameters_of(job: Kernel) -> tuple[Parameter, ...]:
-    def is_array(value: Any) -> bool:
-        return not isinstance(value, np.generic)
+def parameters_of(leaves: list[tuple[str, Any]]) -> tuple[Parameter, ...]:
+    """From a job's `leaves`."""
+    return tuple(
+        [_parameter(path, value.dtype, isinstance(value, np.generic)) for path, value in leaves]
+    )
 
-    return tuple(Parameter(path, value.dtype.str, is_array(value)) for path, value in job.leaves())
+
+@functools.cache
+def _parameter(path: str, dtype: DType, is_scalar: bool) -> Parameter:
+    return Parameter(path, dtype.str, not is_scalar)

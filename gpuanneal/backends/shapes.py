@@ -83,6 +83,16 @@ class ThreadPerChain(LaunchShape):
         return Kernel("shapes/thread_per_chain.cuh", "ThreadPerChain")
 
 
+@dataclass(frozen=True)
+class TunedForCpu(ThreadPerChain):
+    """The same, with the kernel that the problem offers for so many lanes of a CPU."""
+
+    def adapted(self, problem: ProblemKernel) -> ProblemKernel:
+        tuned = problem.on_cpu(self.lanes) if problem.on_cpu else None
+        assert tuned is not None
+        return tuned
+
+
 class CopyLayout(NamedTuple):
     """Where the rows lie in a warp's copy of a chain, in words."""
 

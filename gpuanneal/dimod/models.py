@@ -40,6 +40,15 @@ def _common_unit(values: Array) -> float | None:
     return int(np.gcd.reduce(scaled.astype(np.int64)) or 2**10) / 2**10
 
 
+def sample_set(bqm: Any, problem: Quadratic, states: Array, energies: Array) -> Any:
+    """As `SampleSet.from_samples`, which goes through the labels one by one."""
+    columns = [("sample", np.int8, states.shape[1:]), ("energy", float), ("num_occurrences", int)]
+    record = np.empty(len(states), columns)
+    record["sample"], record["energy"], record["num_occurrences"] = states, energies, 1
+    labels = range(problem.space.size) if bqm.variables.is_range else problem.labels
+    return dimod.SampleSet(record.view(np.recarray), labels, {}, bqm.vartype)
+
+
 def start_states(
     problem: Quadratic, given: Any, generator: str, reads: int | None, seed: int
 ) -> tuple[Array | None, int]:

@@ -33,7 +33,7 @@ def take_reads(
     plan: Plan, backend: Backend, monitor: Monitor, interrupt: Callable[[], Any] | None
 ) -> tuple[Array, Array]:
     """The final states and running costs. A read is the same whichever batch it falls in."""
-    size = width = backend.width(plan.spec)
+    size = width = backend.width(plan.spec) if plan.chains > 1 else 1
     if interrupt is None and monitor.budget.seconds == math.inf:
         size *= max(1, _BATCH_VALUES // max(1, width * plan.problem.space.size))
     size = min(size, turn_size(plan, backend))

@@ -12,11 +12,12 @@ import numpy as np
 from gpuanneal import backends, checks
 from gpuanneal.backends import driver
 from gpuanneal.dimod import betas, bit_sliced, solved
-from gpuanneal.dimod.models import as_problem, dimod, start_states
+from gpuanneal.dimod.models import as_problem, dimod, sample_set, start_states
 from gpuanneal.dimod.reads import take_packed_reads, take_reads, work_of
 from gpuanneal.engine.budget import Budget
 from gpuanneal.engine.monitor import Monitor
 from gpuanneal.engine.plan import MOST_CHAINS, Plan, checked_seed
+from gpuanneal.problems.quadratic.byte_sweep import ByteSweep
 from gpuanneal.problems.quadratic.colour_sweep import ColourSweep
 from gpuanneal.schedules import Schedule, Stages
 from gpuanneal.schedules.base import COLDEST, HOTTEST
@@ -27,6 +28,7 @@ from gpuanneal.stop_reason import StopReason
 # Bounds the reads that a time limit alone may return: a byte for each variable, and a record.
 _MOST_BYTES, _BYTES_PER_READ = 2**28, 64
 _ORDERS: dict[str, Move] = {"index": Sweep(), "colour": ColourSweep()}
+_ORDER_OF = {move: name for name, move in _ORDERS.items()} | {ByteSweep(): "index"}
 
 
 class AnnealingSampler(dimod.Sampler, dimod.PolySampler):  # type: ignore[misc]
@@ -112,8 +114,12 @@ class AnnealingSampler(dimod.Sampler, dimod.PolySampler):  # type: ignore[misc]
         plain = isinstance(schedule, Stages) and isinstance(move, Sweep) and not interrupt_function
         if plain and initial is None and plan.chains >= bit_sliced.FEWEST_READS:
             sliced = bit_sliced.sweep_for(problem, levels * unit, held)
+        if isinstance(move, Sweep) and isinstance(schedule, Stages):
+            fastest = problem.cpu_sweep(plan.chains)
+            plan, asked = replace(plan, move=fastest), replace(asked, move=fastest)
         work = work_of(plan, sliced, monitor.budget)
-        gpu_move = problem.gpu_sweep() if may_choose and isinstance(move, Sweep) else None
+        may_choose &= isinstance(move, Sweep) and (backend == "cuda" or driver.may_have_card())
+        gpu_move = problem.gpu_sweep() if may_choose else None
         if gpu_move is not None:
             work = replace(work, gpu_spec=replace(plan, move=gpu_move).spec, gpu_chains=plan.chains)
         hardware = backends.choose(backend, threads, work)
@@ -132,12 +138,7 @@ class AnnealingSampler(dimod.Sampler, dimod.PolySampler):  # type: ignore[misc]
         sampled = time.perf_counter_ns()
         # A running sum of real numbers drifts.
         costs = problem.price_in_blocks(states) if costs.dtype.kind == "f" else costs
-        samples = dimod.SampleSet.from_samples(
-            (states, list(problem.labels)),
-            bqm.vartype,
-            costs * unit + float(bqm.offset),
-            sort_labels=False,
-        )
+        samples = sample_set(bqm, problem, states, costs * unit + float(bqm.offset))
         timing = np.diff([began, prepared, sampled, time.perf_counter_ns()]).tolist()
         samples.info.update(
             beta_range=beta_range,
@@ -147,7 +148,7 @@ class AnnealingSampler(dimod.Sampler, dimod.PolySampler):  # type: ignore[misc]
             ),
             backend=hardware.name,
             seed=seed,
-            order=next((name for name, sweep in _ORDERS.items() if sweep == plan.move), None),
+            order=_ORDER_OF.get(plan.move),
         )
         return samples
 

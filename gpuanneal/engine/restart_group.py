@@ -13,6 +13,7 @@ from gpuanneal.costs import widened
 from gpuanneal.engine.plan import Plan
 from gpuanneal.engine.snapshot import Position
 from gpuanneal.engine.tables import Tables
+from gpuanneal.schedules.base import Stepped
 
 # Between two recounts lie at least this many plain steps for each entry that a recount reads,
 # so recounts take a few per cent of the time at most.
@@ -75,6 +76,11 @@ class RestartGroup:
 
     def advance(self, step: int, count: int) -> None:
         first = step - self.position.began
+        if self.batch.reads_holds and isinstance(self._schedule, Stepped):
+            temperatures, steps = self._schedule.holds(first, count, self._length)
+            self.batch.advance_through(first, temperatures, steps)
+            self._entry = temperatures[-1]
+            return
         table = self._tables.take(first, count)
         self.batch.advance(first, table, lambda: self._tables.compute_ahead(first + count, table))
         self._entry = table[-1]

@@ -43,8 +43,8 @@ def problem_of(model: Any) -> Problem | None:
 
 def bqm_terms(bqm: Any) -> tuple[Terms, float]:
     """Each variable's own bias in order, and then those of the pairs; and the offset."""
-    labels = in_order(bqm.variables)
-    linear, (rows, columns, quadratic), offset = bqm.to_numpy_vectors(variable_order=labels)
+    labels, vectors = _vectors(bqm)
+    linear, (rows, columns, quadratic), offset = vectors
     every = np.arange(len(labels))
     rows, columns = np.concatenate([every, rows]), np.concatenate([every, columns])
     values = np.concatenate([linear, quadratic]).astype(np.float64)
@@ -55,6 +55,13 @@ def bqm_terms(bqm: Any) -> tuple[Terms, float]:
         )
     terms = Terms(len(labels), rows.astype(np.int64), columns.astype(np.int64), values, labels)
     return terms, checks.number("the model's offset", float(offset))
+
+
+def _vectors(bqm: Any) -> tuple[Sequence[Hashable], Any]:
+    if bqm.variables.is_range:  # dimod then looks up no label
+        return tuple(range(len(bqm.variables))), bqm.to_numpy_vectors()
+    labels = in_order(bqm.variables)
+    return labels, bqm.to_numpy_vectors(variable_order=labels)
 
 
 def from_cqm(cqm: Any) -> Model:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from gpuanneal import checks, costs
-from gpuanneal.arrays import Array
+from gpuanneal.arrays import Array, stable_order
 
 
 @dataclass(frozen=True)
@@ -63,9 +63,13 @@ class Terms:
         cells = self.rows * self.size + self.columns
         if (cells[1:] > cells[:-1]).all():
             return self.where(self.values != 0)
-        order = np.argsort(cells, kind="stable")
-        firsts = np.flatnonzero(np.diff(cells[order], prepend=-1))
-        sums = np.add.reduceat(self.values[order], firsts) if len(firsts) else self.values
+        order = stable_order(cells, int(self.size) ** 2)
+        cells = cells[order]
+        repeats = cells[1:] == cells[:-1]
+        if not repeats.any():
+            return self.where(order[self.values[order] != 0])
+        firsts = np.flatnonzero(np.concatenate([[True], ~repeats]))
+        sums = np.add.reduceat(self.values[order], firsts)
         return replace(self.where(order[firsts]), values=sums).where(sums != 0)
 
     def around(self, values: Array) -> Array:
@@ -81,10 +85,10 @@ class Terms:
         For summed terms above the diagonal, each variable's neighbours are in ascending order.
         """
         ends = np.concatenate([self.columns, self.rows])
-        order = np.argsort(ends, kind="stable")
+        order = stable_order(ends, int(self.size))
         starts = np.concatenate([[0], np.bincount(ends, minlength=self.size).cumsum()])
         neighbours = np.concatenate([self.rows, self.columns], dtype=np.int32)[order]
-        return starts.astype(np.int64), neighbours, order % max(1, len(self.rows))
+        return starts.astype(np.int64), neighbours, np.tile(np.arange(len(self.rows)), 2)[order]
 
     def is_symmetric(self) -> bool:
         one, other = self.summed(), self.transposed().summed()
@@ -178,7 +182,7 @@ def _indices(labels: Sequence[Hashable], wanted: Iterable[Hashable]) -> Array:
 def in_order(labels: Iterable[Any]) -> tuple[Hashable, ...]:
     """An order that depends on neither insertion nor hashing, so that a seed means one thing."""
     listed = list(labels)
-    plain = {type(label) for label in listed} in ({int}, {str})
+    plain = set(map(type, listed)) in ({int}, {str})
     return tuple(sorted(listed, key=None if plain else _rank))
 
 

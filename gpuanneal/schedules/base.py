@@ -128,6 +128,14 @@ class Schedule(ABC):
         return Kernel("schedules/shared.cuh", "Shared")
 
 
+class Stepped(Schedule):
+    """The Metropolis rule at temperatures that each hold for a while."""
+
+    @abstractmethod
+    def holds(self, first: int, count: int, length: int) -> tuple[Array, Array]:
+        """The `table` in short: its temperatures, and the steps for which each holds."""
+
+
 def temperature(name: str, value: Any) -> float:
     """A checked temperature."""
     if not COLDEST <= checks.positive(name, value) <= HOTTEST:

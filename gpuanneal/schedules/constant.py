@@ -9,7 +9,7 @@ from gpuanneal.schedules import base
 
 
 @dataclass(frozen=True)
-class Constant(base.Schedule):
+class Constant(base.Stepped):
     """The Metropolis rule at a fixed temperature."""
 
     temperature: float
@@ -19,3 +19,6 @@ class Constant(base.Schedule):
 
     def table(self, first: int, count: int, length: int) -> Array:
         return np.full(count, self.temperature, np.float32)
+
+    def holds(self, first: int, count: int, length: int) -> tuple[Array, Array]:
+        return self.table(first, 1, length), np.array([count])

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from gpuanneal import checks
 from gpuanneal.arrays import Array, brief
-from gpuanneal.schedules.base import COLDEST, HOTTEST, Schedule
+from gpuanneal.schedules.base import COLDEST, HOTTEST, Stepped
 
 FUNCTION_SAMPLES = 10_000
 # A smaller rise of the temperature does not change the speed of steps by much.
@@ -17,7 +17,7 @@ _REHEAT = 1.25
 _LONG_TABLE = 2**14
 
 
-class Stages(Schedule):
+class Stages(Stepped):
     """Holds each of `temperatures` in turn, for an equal share of the run or for its `steps`.
 
     If the run outlasts `steps`, the last temperature holds.
@@ -53,14 +53,17 @@ class Stages(Schedule):
             self._even_ends = length, ends
         return ends
 
-    def table(self, first: int, count: int, length: int) -> Array:
+    def holds(self, first: int, count: int, length: int) -> tuple[Array, Array]:
         ends = self._ends(length)[:-1]
         low, high = ends.searchsorted([first, first + count - 1], side="right")
-        if low == high:
-            level = self.levels[low : low + 1]
-            return np.broadcast_to(level, count) if count > _LONG_TABLE else level.repeat(count)
-        runs = np.diff(ends[low:high], prepend=first, append=first + count)
-        return np.repeat(self.levels[low : high + 1], runs)
+        cuts = np.concatenate([[first], ends[low:high], [first + count]])
+        return self.levels[low : high + 1], cuts[1:] - cuts[:-1]
+
+    def table(self, first: int, count: int, length: int) -> Array:
+        levels, steps = self.holds(first, count, length)
+        if len(levels) == 1 and count > _LONG_TABLE:
+            return np.broadcast_to(levels, count)
+        return levels.repeat(steps)
 
     def next_stage(self, step: int, length: int) -> int | None:
         if self.steps is None:

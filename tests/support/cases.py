@@ -87,6 +87,7 @@ MOVES = [
     moves.BitFlip(),
     moves.Sweep(),
     moves.ColourSweep(),
+    moves.ByteSweep(),
     moves.FlipChain(),
     moves.BitExchange(),
     moves.RandomValue(),

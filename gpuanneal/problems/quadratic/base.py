@@ -10,10 +10,11 @@ from gpuanneal.arrays import Array
 from gpuanneal.kernel import Kernel, ProblemKernel
 from gpuanneal.problems.base import BuiltIn
 from gpuanneal.problems.hints import SolveHints
+from gpuanneal.problems.quadratic.byte_sweep import ByteSweep
 from gpuanneal.problems.quadratic.colour_sweep import ColourSweep
 from gpuanneal.problems.quadratic.exact_sums import exact_sums
 from gpuanneal.problems.quadratic.flip_chain import FlipChain
-from gpuanneal.problems.quadratic.layout import QuadraticLayout
+from gpuanneal.problems.quadratic.layout import FEW_CHAINS, QuadraticLayout
 from gpuanneal.problems.quadratic.spans import Spans
 from gpuanneal.problems.scales import field_sizes
 from gpuanneal.problems.terms import Terms
@@ -97,6 +98,11 @@ class Quadratic(BuiltIn):
             row[neighbours[first:end]] = self._pairs.values[entries[first:end]]
         return rows
 
+    def cpu_sweep(self, reads: int | None = None) -> Move:
+        """The fastest sweep in index order. `reads` counts chains that keep no best state."""
+        are_few = reads is not None and reads <= FEW_CHAINS
+        return ByteSweep() if are_few or self._layout.suits_bytes else Sweep()
+
     def gpu_sweep(self) -> Move | None:
         """The sweep for a GPU, if that is not `Sweep`."""
         return ColourSweep() if self._layout.suits_blocks() else None
@@ -114,7 +120,7 @@ class Quadratic(BuiltIn):
         sizes = field_sizes(fields, (pairs.rows, pairs.columns), pairs.values)
         spans, size = Spans(self, self._off, fields, sizes), self.space.size
         sweeps = SolveHints(
-            Sweep(), 20_000 * size, span=spans.of_glass, power=1, gpu_move=self.gpu_sweep()
+            self.cpu_sweep(), 20_000 * size, span=spans.of_glass, power=1, gpu_move=self.gpu_sweep()
         )
         colder = replace(sweeps, span=spans.for_colder_sweeps, pilot_span=spans.for_colder_sweeps)
         # From random states, a short pilot of such slow steps would not get far enough to show.

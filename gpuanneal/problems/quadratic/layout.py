@@ -8,6 +8,8 @@ import numpy as np
 
 from gpuanneal.arrays import Array, DType, narrowest_signed
 from gpuanneal.kernel import InBlocks, InWarps, Kernel, ProblemKernel, c_type
+from gpuanneal.problems.quadratic import byte_layout
+from gpuanneal.problems.quadratic.byte_sweep import ByteSweep
 from gpuanneal.problems.quadratic.colour_sweep import ColourSweep
 from gpuanneal.problems.quadratic.coloured_layout import ColouredLayout
 from gpuanneal.problems.quadratic.colouring import Colouring, colouring_of
@@ -20,6 +22,10 @@ _HEADER = "problems/quadratic/base.cuh"
 _WINDOW, _MOST_EDGES_FOR_A_LANE = 32, 128
 # A chain of flips scans whole rows if one cell in so many is filled, up to this many variables.
 _DENSE_FOLLOWERS, _MOST_DENSE_FOLLOWERS = 48, 2**13
+# Up to so many chains on a thread are faster one by one than in lanes: of bytes, and of others.
+_FEW_BESIDE_BYTES, FEW_CHAINS = 2, 6
+# The variables that one chain then tests at once.
+_CPU_WINDOW = 32
 
 
 class QuadraticLayout:
@@ -42,6 +48,8 @@ class QuadraticLayout:
             "all_off_cost": cost.type(offset + off * linear.sum() + off * off * values.sum()),
             "all_off_fields": fields.astype(self._field),
         }
+        self._linear, self._offset = linear, offset
+        self._reaches, self._mirrors = np.maximum(highest, -lowest), highest + lowest
         self._in_blocks: dict[bool, InBlocks] = {}
 
     def _is_dense(self, *, sweeps: bool) -> bool:
@@ -52,16 +60,11 @@ class QuadraticLayout:
         return degree > self._size / 5 + (500 / self._field.itemsize if sweeps else 0)
 
     def kernel(self, move: Move, *, keeps_best: bool) -> ProblemKernel:
+        if isinstance(move, ByteSweep):
+            sweep = self.kernel(Sweep(), keeps_best=keeps_best)
+            return replace(sweep, on_cpu=functools.partial(self._on_cpu, keeps_best=keeps_best))
         if self._is_dense(sweeps=isinstance(move, Sweep | ColourSweep)):
-            return ProblemKernel(
-                _HEADER,
-                "DenseQuadratic" + self._types,
-                self._dense,
-                self._field,
-                int(self._dense["padded_size"]),
-                cache_drifts=self._field == np.float64,
-                in_warps=InWarps(reads_only=True, splits_work=True),
-            )
+            return self._dense_kernel()
         if isinstance(move, ColourSweep):
             in_blocks = functools.partial(self.in_blocks, keeps_best=keeps_best)
             return replace(self._sparse_kernel(), in_blocks=in_blocks)
@@ -76,6 +79,56 @@ class QuadraticLayout:
             ),
             journals=False,
             in_warps=self._sweep_in_warps(),
+        )
+
+    @functools.cached_property
+    def suits_bytes(self) -> bool:
+        if self._is_dense(sweeps=True):
+            return False
+        return byte_layout.suits_bytes(self._reaches, np.diff(self.adjacency[0]))
+
+    def _on_cpu(self, chains: int, *, keeps_best: bool) -> ProblemKernel | None:
+        if not keeps_best and chains <= (_FEW_BESIDE_BYTES if self.suits_bytes else FEW_CHAINS):
+            return self._in_windows
+        if chains <= _FEW_BESIDE_BYTES or not self.suits_bytes:
+            return None
+        return ProblemKernel(
+            self._in_bytes.header,
+            self._in_bytes.type_name,
+            self._in_bytes.fields,
+            scratch_size=-(-self._size // 8),
+            interleaved_lanes=next((lanes for lanes in (16, 32) if chains <= lanes), 64),
+            loop=Kernel(byte_layout.HEADER, f"ByteLoop<{str(keeps_best).lower()}>"),
+            journals=False,
+        )
+
+    @functools.cached_property
+    def _in_bytes(self) -> Kernel:
+        starts, neighbours, order = self.adjacency
+        edges = starts, neighbours, self._pairs.values[order]
+        return byte_layout.byte_kernel(
+            self._linear, edges, self._reaches, self._offset, self._off, self._cost
+        )
+
+    @functools.cached_property
+    def _in_windows(self) -> ProblemKernel:
+        is_dense = self._is_dense(sweeps=False)
+        plain = self._dense_kernel() if is_dense else self._sparse_kernel()
+        mirrors = np.concatenate([self._mirrors, np.zeros(_CPU_WINDOW, np.int8)])
+        rows, columns = self._pairs.rows, self._pairs.columns
+        entangled = np.zeros(len(mirrors) // _CPU_WINDOW * _CPU_WINDOW, bool)
+        entangled[rows[rows ^ columns < _CPU_WINDOW]] = True
+        more = {
+            "mirrors": mirrors.astype(self._field),
+            "entangled": np.packbits(entangled, bitorder="little").view(np.uint32),
+        }
+        return replace(
+            plain,
+            type_name=f"Mirrored<{plain.type_name}>",
+            fields={**plain.fields, **more},
+            scratch_size=_CPU_WINDOW,
+            loop=Kernel("problems/quadratic/window_loop.cuh", "WindowLoop"),
+            journals=False,
         )
 
     def flip_chain_kernel(self, length: int) -> Kernel:
@@ -97,6 +150,17 @@ class QuadraticLayout:
             return InWarps(reads_only=True)
         loop = Kernel("problems/quadratic/warp_sweep_loop.cuh", "WarpSweepLoop")
         return InWarps(reads_only=True, cache_size=_WINDOW, loop=loop)
+
+    def _dense_kernel(self) -> ProblemKernel:
+        return ProblemKernel(
+            _HEADER,
+            "DenseQuadratic" + self._types,
+            self._dense,
+            self._field,
+            int(self._dense["padded_size"]),
+            cache_drifts=self._field == np.float64,
+            in_warps=InWarps(reads_only=True, splits_work=True),
+        )
 
     def _sparse_kernel(self) -> ProblemKernel:
         return ProblemKernel(

@@ -15,7 +15,7 @@ struct PricedFlips : Changes<i8, MOST> {
 template <class Field_, class Cost, int OFF>
 struct Quadratic : ProblemBase {
   using Field = Field_;
-  static constexpr int STEP = 1 - OFF;
+  static constexpr int OFF_VALUE = OFF, STEP = 1 - OFF;
   int size;
   Cost all_off_cost;
   const Field* all_off_fields;
@@ -81,7 +81,6 @@ struct QuadraticChain : Quadratic<Field, Cost, OFF> {
 
 template <class Field, class Cost, int OFF>
 struct SparseQuadratic : QuadraticChain<SparseQuadratic<Field, Cost, OFF>, Field, Cost, OFF> {
-  static constexpr int OFF_VALUE = OFF;
   const i64* starts;
   const i32* neighbours;
   const Field* couplings;
@@ -113,6 +112,12 @@ struct SparseQuadratic : QuadraticChain<SparseQuadratic<Field, Cost, OFF>, Field
     for (i64 edge = starts[index] + Team::rank(); edge < end; edge += Team::SIZE)
       fields[neighbours[edge]] += sign * couplings[edge];
   }
+
+  // The same for the later variables alone.
+  GA_FN void spread_ahead(Field* fields, int index, bool on) const {
+    for (i64 edge = starts[index + 1]; edge-- > starts[index] && neighbours[edge] > index;)
+      fields[neighbours[edge]] += (on ? 1 : -1) * couplings[edge];
+  }
 };
 
 // A flip adds a whole row, which runs in SIMD over the variables of one chain.
@@ -134,6 +139,10 @@ struct DenseQuadratic : QuadraticChain<DenseQuadratic<Field, Cost, OFF>, Field, 
       GA_INDEPENDENT
       GA_SHARE(Team, k, 0, count) fields[k] -= row[k];
     }
+  }
+
+  GA_FN void spread_ahead(Field* fields, int index, bool on) const {
+    for (int k = index + 1; k < this->size; ++k) fields[k] += (on ? 1 : -1) * coupling(index, k);
   }
 };
 

@@ -61,17 +61,18 @@ struct SweepLoop {
   static constexpr int AHEAD = LANES == 1 ? 1 : 4;
 
   template <class Job>
-  GA_FN static void draw_ahead(Group<Job>& group, f32 (*noises)[LANES], int steps_left) {
-    if (steps_left >= AHEAD) {
+  GA_FN static void draw_ahead(Group<Job>& group, f32 (*noises)[LANES], int first, int end) {
+    const auto noise = [&](int lane, int slot) {
+      return Job::Schedule::noise(Job::Move::word_for(group.stream(lane), first + slot));
+    };
+    if (end - first >= AHEAD) {
       GA_EACH_LANE(lane) {
         GA_UNROLL
-        for (int slot = 0; slot < AHEAD; ++slot) {
-          noises[slot][lane] = group.draw_noise(lane);
-        }
+        for (int slot = 0; slot < AHEAD; ++slot) noises[slot][lane] = noise(lane, slot);
       }
     } else {
-      for (int slot = 0; slot < steps_left; ++slot)
-        GA_EACH_LANE(lane) noises[slot][lane] = group.draw_noise(lane);
+      for (int slot = 0; slot < end - first; ++slot)
+        GA_EACH_LANE(lane) noises[slot][lane] = noise(lane, slot);
     }
   }
 
@@ -89,7 +90,7 @@ struct SweepLoop {
     alignas(4 * LANES) f32 noises[AHEAD][LANES];
     for (int k = begin; k < end; ++k) {
       const int slot = (k - begin) % AHEAD;
-      if (slot == 0) draw_ahead(group, noises, end - k);
+      if (slot == 0) draw_ahead(group, noises, k, end);
       const f32* noise = noises[slot];
       i8* values = &tile.state[k];
       const Field* fields = &tile.cache[k];
@@ -119,6 +120,8 @@ struct SweepLoop {
       }
       if (any) spread(job.problem, tile.cache, k, signs);
     }
+    if (end == job.chains.size)
+      GA_EACH_LANE(lane) Job::Move::end_sweep(group.stream(lane));
 
     if (!KEEPS_BEST) return;
     GA_EACH_LANE(lane) {

@@ -36,8 +36,9 @@ struct WarpSweeps {
       table = job.chunk.table + done;
       take_window(words);
       first = first + count < job.chains.size ? first + count : 0;
+      if (first == 0) Job::Move::end_sweep(group.stream(0));
     }
-    words.peek(0, group.stream(0));
+    if constexpr (!Job::Move::KEYED) words.peek(0, group.stream(0));
   }
 
  private:
@@ -59,9 +60,9 @@ struct WarpSweeps {
     const i8 value = chain.state[variable];
     const u32 on = Warp::vote(value == 1);
     const Surroundings around = surroundings_of(variable, on);
-    words.peek(lane, group.stream(0));
+    if constexpr (!Job::Move::KEYED) words.peek(lane, group.stream(0));
     words.used += count;
-    const f32 noise = group.draw_noise(0);
+    const f32 noise = Job::Schedule::noise(Job::Move::word_for(group.stream(0), variable));
 
     // At first, as if the schedule stood still.
     Group<Job> before_own = group, after;

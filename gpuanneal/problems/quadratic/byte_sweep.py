@@ -1,0 +1,47 @@
+"""Flip each variable in turn, with little randomness for each."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpuanneal.arrays import Array, DType
+from gpuanneal.kernel import Kernel
+from gpuanneal.space_moves.base import Move, Proposals
+from gpuanneal.space_moves.bit_flip import flip
+from gpuanneal.spaces import Bits, ProblemLike
+
+
+@dataclass(frozen=True)
+class ByteSweep(Move):
+    """A `Sweep` whose random numbers suit a CPU: one byte settles nearly every step.
+
+    It is several times as fast on a sparse QUBO, Ising model or max-cut with small whole
+    coefficients, under a schedule that holds each temperature for all chains for a sweep or more.
+    Its chances are those of a `Sweep`, but a seed leads to other steps.
+    """
+
+    works_on = Bits
+
+    def propose(self, proposals: Proposals) -> None:
+        flip(proposals, proposals.step % proposals.space.size)
+
+    def threshold_words(self, proposals: Proposals) -> Array:
+        """Four steps share the hash that gives their first bytes. The streams key a whole sweep."""
+        variable, keys = proposals.step % proposals.space.size, proposals.streams.state
+        first_bytes = _hashed(keys, variable // 4) >> np.uint32(variable % 4 * 8)
+        words = first_bytes << np.uint32(24) | _hashed(keys, ~variable) >> np.uint32(8)
+        if variable == proposals.space.size - 1:
+            proposals.streams.next()
+        return np.asarray(words)
+
+    def kernel(self, problem: ProblemLike, value: DType) -> Kernel:
+        fields = {"space": problem.space.kernel()}
+        return Kernel("problems/quadratic/byte_sweep.cuh", "ByteSweep", fields)
+
+
+def _hashed(keys: Array, place: int) -> Array:
+    u32 = np.uint32
+    words = (keys[0] + u32(place * 0x9E3779B9 % 2**32)) ^ keys[1]
+    words = (words ^ words >> u32(16)) * u32(0x21F0AAAD)
+    words = (words ^ words >> u32(15)) * u32(0x735A2D97)
+    return np.asarray(words ^ words >> u32(15))
