@@ -27,7 +27,7 @@ def stable_order(keys: Array, bound: int) -> Array:
     bits = len(keys).bit_length()
     if bound << bits > 2**63:
         return keys.argsort(kind="stable")
-    packed = keys.astype(np.uint32 if bound << bits <= 2**32 else np.int64)
+    packed: Array = keys.astype(np.uint32 if bound << bits <= 2**32 else np.int64)
     packed <<= bits
     packed |= np.arange(len(keys), dtype=packed.dtype)
     packed.sort()

@@ -63,6 +63,7 @@ def anneal(
     client: Any = None,
     devices: Sequence[int] | str | None = None,
     island: int | None = None,
+    eliminate: bool = False,
 ) -> Result:
     """Runs `chains` chains for `steps` proposals each, and returns each chain's best.
 
@@ -91,6 +92,8 @@ def anneal(
         devices: The numbers of the GPUs to use, or "all".
         island: How many consecutive chains cooperate or reanneal among themselves. The default is
             all of them, or with `client` or several `devices` a sixteenth, and at least 32.
+        eliminate: For a QUBO, an Ising model or a max-cut with whole coefficients: chains walk on
+            what remains once the variables with up to three neighbours are solved for exactly.
 
     Returns:
         Each chain's best state and its cost, with the reason why the run ended.
@@ -112,10 +115,16 @@ def anneal(
         checks.instance("restarts", restarts, Restarts, "a plan from ga.restarts")
     if cooperation is not None:
         checks.instance("cooperation", cooperation, Cooperation, "one from ga.cooperation")
+        cooperation.check(problem)
+    if checks.instance("eliminate", eliminate, bool, "True or False"):
+        problem.core()
+        if move.rewrites:
+            raise ValueError("eliminate cannot go with a Custom move, which needs whole states")
     given = None if schedule is None else _as_schedule(schedule)
     call = {"function": "anneal", "chains": chains, "steps": steps, "schedule": given, "move": move}
     call |= {"initial": initial, "restarts": restarts, "cooperation": cooperation}
     call |= {"target": target, "patience": patience, "island": island}
+    call["eliminate"] = eliminate or None
     stored = Checkpoint(checkpoint, checkpoint_interval, problem, seed, call)
 
     likely = given or (ExponentialMultiplicative() if cooperation else ModifiedLam())
@@ -137,7 +146,7 @@ def anneal(
         plan = Plan(
             problem, chains, steps, stored.seed, given, move, initial, restarts, cooperation
         )
-        plan = _completed(plan, estimate)
+        plan = _completed(replace(plan, eliminate=eliminate or None), estimate)
         if saved:
             plan, start = replace(plan, island=saved["island"]), stored.snapshot(saved)
         else:

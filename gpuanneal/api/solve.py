@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from gpuanneal import checks
@@ -19,14 +20,15 @@ from gpuanneal.engine.plan import MOST_CHAINS, Plan
 from gpuanneal.engine.progress import Progress
 from gpuanneal.engine.stop_rules import checked_rules
 from gpuanneal.errors import WorkersLostError
+from gpuanneal.moves import ByteSweep
 from gpuanneal.parallel.placement import open_chains, open_hardware
 from gpuanneal.problems import Problem
 from gpuanneal.result import Result, result_of
-from gpuanneal.schedules import ExponentialMultiplicative, Stages
-from gpuanneal.solving.request import SolveRequest
+from gpuanneal.schedules import ExponentialMultiplicative, Schedule, Stages
+from gpuanneal.solving.request import CHAINS_FOR_STEPS, SolveRequest
 from gpuanneal.solving.round import Finished
 from gpuanneal.solving.search import Search
-from gpuanneal.solving.sizing import CHAINS_FOR_STEPS, affordable_chains
+from gpuanneal.solving.sizing import affordable_chains
 from gpuanneal.space_moves import Move
 from gpuanneal.stop_reason import StopReason
 from gpuanneal.storage.checkpoint import Checkpoint
@@ -114,6 +116,8 @@ def solve(
         # A move of the user's choice may keep chains to a part of the space.
         may_enumerate=move is None,
     )
+    if stored.holds("refined") is not False:
+        request = request.refined(budget)
     with open_hardware(_work_of(request, budget), backend, threads, devices, client) as hardware:
         saved = stored.attach(monitor, hardware)
         # A resumed search keeps its move, wherever it goes on.
@@ -147,9 +151,11 @@ def _quenched(plan: Plan, hardware: Hardware, monitor: Monitor) -> Finished:
 
 def _work_of(request: SolveRequest, budget: Budget) -> Work:
     chains = request.chains or (None if budget.by_clock else CHAINS_FOR_STEPS)
-    spec = KernelSpec(
-        request.problem, request.hints.move, ExponentialMultiplicative(), is_long=True
-    )
+    move, span = request.hints.move, request.hints.span
+    schedule: Schedule = ExponentialMultiplicative()
+    if isinstance(move, ByteSweep) and isinstance(span, tuple):  # its fast loop needs stages
+        schedule = Stages(np.linspace(*span))
+    spec = KernelSpec(request.problem, move, schedule, is_long=True)
     gpu_move = request.hints.gpu_move if budget.by_clock else None
     return Work(
         spec,

@@ -3,13 +3,14 @@
 import contextlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from gpuanneal import costs
 from gpuanneal.arrays import Array, DeviceArray
 from gpuanneal.backends.spec import KernelSpec
+from gpuanneal.kernel import Kernel
 from gpuanneal.problems import Problem
 from gpuanneal.rng import Streams
 from gpuanneal.schedules import Schedule
@@ -28,7 +29,7 @@ class Batch(ABC):
     safe_steps = 1
     # A launch of fewer steps would be mostly its fixed cost.
     fewest_steps = 1
-    # Whether it takes its steps by `advance_through`.
+    # Whether it has `advance_through`, which spares the host a table.
     reads_holds = False
 
     @abstractmethod
@@ -46,11 +47,15 @@ class Batch(ABC):
 
     def advance_through(self, first_step: int, temperatures: Array, steps: Array) -> None:
         """As `advance`, where each temperature holds for so many steps."""
-        self.advance(first_step, temperatures.repeat(steps))
+        raise NotImplementedError
 
     @abstractmethod
     def copy_chains(self, sources: DeviceArray) -> None:
         """Gives each chain its source's state. A source must be its own source."""
+
+    @abstractmethod
+    def replace_states(self, states: Array) -> None:
+        """Moves the chains to these host states. Their best states so far are kept."""
 
     @abstractmethod
     def reschedule(self, schedule: Schedule) -> None:
@@ -73,6 +78,15 @@ class Batch(ABC):
         """Takes the place of the first `start`."""
 
 
+class CompiledHost(Protocol):
+    """The CPU, for work between steps that has a kernel of its own."""
+
+    threads: int
+
+    def run(self, kernel: Kernel, chains: int, steps: int) -> None:
+        """Calls the kernel's `run` for all chains, each of which is worth so many plain steps."""
+
+
 class Hardware(ABC):
     """Where a call's chains run: one backend, or a pool of workers that each have one."""
 
@@ -93,6 +107,10 @@ class Hardware(ABC):
 
     def capacity(self, spec: KernelSpec) -> int | None:
         """How many chains fit in device memory, if there is a device."""
+        return None
+
+    def compiled_host(self) -> CompiledHost | None:
+        """None where NumPy does that work, or it is not done in this process."""
         return None
 
     def price(self, problem: Problem, states: Array) -> Array:

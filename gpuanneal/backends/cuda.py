@@ -11,6 +11,7 @@ from gpuanneal.backends.base import Batch
 from gpuanneal.backends.batches import KernelBackend
 from gpuanneal.backends.compiled import Launch
 from gpuanneal.backends.layout import Layout
+from gpuanneal.backends.native import NativeBackend
 from gpuanneal.backends.program import Program
 from gpuanneal.backends.shapes import WARP, LaunchShape, shape_from_environment
 from gpuanneal.backends.spec import KernelSpec
@@ -19,6 +20,7 @@ from gpuanneal.errors import BackendUnavailableError
 from gpuanneal.problems import Problem
 from gpuanneal.problems.array_cost import checked_prices
 from gpuanneal.toolchain import stopwatch
+from gpuanneal.toolchain.machine import usable_cores
 
 # No contraction: every operation rounds as it does in NumPy.
 OPTIONS = ("--std=c++17", "--fmad=false")
@@ -74,6 +76,13 @@ class CudaBackend(KernelBackend):
     def batch(self, spec: KernelSpec, chains: int) -> Batch:
         self.check()
         return super().batch(spec, chains)
+
+    def compiled_host(self) -> NativeBackend | None:
+        try:
+            with stopwatch.setting_up():
+                return NativeBackend(usable_cores())
+        except BackendUnavailableError:
+            return None
 
     def current(self) -> Any:
         return self.xp.cuda.Device(self._device)

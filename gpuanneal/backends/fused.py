@@ -48,6 +48,10 @@ class FusedBatch(KernelBatch):
     def advance(
         self, first_step: int, table: Array, meanwhile: Callable[[], None] | None = None
     ) -> None:
+        if self.reads_holds:
+            firsts = np.flatnonzero(np.diff(table, prepend=np.nan))
+            self.advance_through(first_step, table[firsts], np.diff(firsts, append=len(table)))
+            return
         began, at_once = time.perf_counter(), 1 if self._spec.move.in_arrays else len(table)
         self._set("chunk.steps", np.int32(at_once))
         self._set("chunk.table", table)

@@ -167,6 +167,11 @@ class KernelBatch(Batch):
         self._set("chunk.sources", sources.astype(np.int32))
         self._launch_upkeep("copy_chains")
 
+    def replace_states(self, states: Array) -> None:
+        self._launch_upkeep("save_best_states")
+        self._write_rows("states", states)
+        self._price_states()
+
     def resynchronise(self) -> None:
         if limit := self._spec.problem.drift_limit:
             self._set("chunk.drift_limit", np.float64(limit))

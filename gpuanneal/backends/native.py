@@ -9,10 +9,12 @@ import numpy as np
 from gpuanneal.arrays import Array, DType
 from gpuanneal.backends.batches import KernelBackend
 from gpuanneal.backends.compiled import Launch
-from gpuanneal.backends.program import Program
+from gpuanneal.backends.program import Program, parameters_of
 from gpuanneal.backends.shapes import LaunchShape, ThreadPerChain, TunedForCpu
 from gpuanneal.backends.spec import KernelSpec
+from gpuanneal.kernel import Kernel
 from gpuanneal.schedules.base import Stepped
+from gpuanneal.toolchain import stopwatch
 from gpuanneal.toolchain.compiler import Compiler, find_compiler
 from gpuanneal.toolchain.machine import processor
 
@@ -67,6 +69,16 @@ class NativeBackend(KernelBackend):
             functions[entry](min(self.threads, 1 + steps // _STEPS_PER_THREAD), *arguments)
 
         return launch
+
+    def compiled_host(self) -> "NativeBackend":
+        return self
+
+    def run(self, kernel: Kernel, chains: int, steps: int) -> None:
+        leaves = [("chains.count", np.int32(chains)), *kernel.leaves()]
+        parts = kernel.type_name, parameters_of(leaves), ThreadPerChain(_NARROW_LANES)
+        with stopwatch.setting_up():
+            launch = self.load(Program((kernel.header,), *parts, entries=("run",), stages=()))
+        launch("run", [self.argument(value) for _, value in leaves], chains, chains * steps)
 
     def zeros(self, size: int, dtype: DType) -> Array:
         """Aligned to a cache line, so that no vector straddles two."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from gpuanneal.arrays import DType
 from gpuanneal.backends.shapes import Grid, LaunchShape
-from gpuanneal.kernel import Generated, Kernel, c_type
+from gpuanneal.kernel import Generated, c_type
 from gpuanneal.toolchain.headers import inlined
 
 # The entry point that takes a chunk of fused steps.

@@ -124,6 +124,11 @@ class NumpyBatch(Batch):
         self.costs = self.costs[sources]
         self._record(np.arange(len(sources)))
 
+    def replace_states(self, states: Array) -> None:
+        self._states = states.astype(self._states.dtype)
+        self.costs = self._price(self._states)
+        self._record(np.arange(len(states)))
+
     def reschedule(self, schedule: Schedule) -> None:
         self._schedule = schedule
 

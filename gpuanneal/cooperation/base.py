@@ -7,6 +7,7 @@ from gpuanneal import checks
 from gpuanneal.backends import Backend, Batch
 from gpuanneal.schedules import Schedule
 from gpuanneal.schedules.base import Estimate
+from gpuanneal.spaces import ProblemLike
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,7 @@ class Exchange:
 
     backend: Backend
     batch: Batch
+    problem: ProblemLike
     # How many meetings came before it in this run, and random bits of its own.
     number: int
     key: int
@@ -32,6 +34,9 @@ class Cooperation(ABC):
     def __post_init__(self) -> None:
         if self.every is not None:
             checks.integer("every", self.every, 1)
+
+    def check(self, problem: ProblemLike) -> None:  # noqa: B027
+        """Raises if it cannot work on this problem."""
 
     @abstractmethod
     def default_schedule(self, estimate: Estimate) -> Schedule: ...

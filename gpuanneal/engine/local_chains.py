@@ -10,7 +10,7 @@ from gpuanneal.engine.chains import Chains, Observation
 from gpuanneal.engine.pacer import Pacer
 from gpuanneal.engine.plan import Plan
 from gpuanneal.engine.restart_group import RestartGroup
-from gpuanneal.engine.snapshot import Outcome, Snapshot
+from gpuanneal.engine.snapshot import STATES, Outcome, Snapshot
 from gpuanneal.toolchain import stopwatch
 
 # The median temperature is taken over this many chains of each group, so that it is quick.
@@ -90,10 +90,10 @@ class LocalChains(Chains):
         batch = min(self._batches, key=self._best_cost_of)
         chain = int(self._backend.where_quickest(batch.best_costs)[1].argmin())
         state = batch.states(chain, best=True)
-        return state.astype(self.plan.problem.space.dtype)
+        return np.array(self._whole(state[None])[0], self.plan.problem.space.dtype)
 
     def states(self) -> Array:
-        return self._in_order([batch.states() for batch in self._batches])
+        return self._whole(self._in_order([batch.states() for batch in self._batches]))
 
     def running_costs(self) -> Array:
         return self._in_order([self._backend.to_host(batch.costs) for batch in self._batches])
@@ -101,13 +101,18 @@ class LocalChains(Chains):
     def snapshot(self) -> Snapshot:
         parts = [batch.snapshot() for batch in self._batches]
         arrays = {name: self._in_order([part[name] for part in parts]) for name in parts[0]}
+        arrays |= {name: self._whole(arrays[name]) for name in STATES}
         positions = {number: group.position for number, group in self._groups.items()}
         return Snapshot(self.step, positions, arrays)
 
     def outcome(self) -> Outcome:
         states = self._in_order([batch.states(best=True) for batch in self._batches])
         best = self._in_order([self._backend.to_host(batch.best_costs) for batch in self._batches])
-        return Outcome.of(self.plan.problem, best, states, self.states())
+        return Outcome.of(self.plan.problem, best, self._whole(states), self.states())
+
+    def _whole(self, states: Array) -> Array:
+        """From the states that the batches hold."""
+        return self.plan.core.expanded(states) if self.plan.core else states
 
     def _best_cost_of(self, batch: Batch) -> float:
         best: float = self._backend.where_quickest(batch.best_costs)[1].min().item()

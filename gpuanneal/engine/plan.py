@@ -9,6 +9,7 @@ from gpuanneal.arrays import Array
 from gpuanneal.backends import Hardware, KernelSpec
 from gpuanneal.cooperation import Cooperation
 from gpuanneal.problems import Problem
+from gpuanneal.problems.base import Core
 from gpuanneal.restarts import Restarts
 from gpuanneal.schedules import Schedule
 from gpuanneal.space_moves import Move
@@ -43,12 +44,19 @@ class Plan:
     island: int | None = None
     # Whether more steps follow with the same kernel, so that the run counts as long.
     continues: bool = False
+    # Whether the chains walk on the problem's core. None is left out of the settings.
+    eliminate: bool | None = None
+
+    @property
+    def core(self) -> Core | None:
+        return self.problem.core() if self.eliminate else None
 
     @functools.cached_property
     def spec(self) -> KernelSpec:
         schedule = self.schedule_for(self.length_of(restart=0, chain=0))
         is_long = self.continues or self.steps >= LONG_RUN
-        return KernelSpec(self.problem, self.move, schedule, self.keeps_best, is_long)
+        problem = self.core.problem if self.core else self.problem
+        return KernelSpec(problem, self.move, schedule, self.keeps_best, is_long)
 
     def length_of(self, restart: int, chain: int) -> int:
         """The steps of one run of a chain."""
@@ -74,9 +82,8 @@ class Plan:
     def settings(self) -> dict[str, Any]:
         """The keywords that make `anneal` repeat this run."""
         names = "chains", "steps", "seed", "schedule", "move", "initial", "restarts", "cooperation"
-        return {
-            name: value for name in (*names, "island") if (value := getattr(self, name)) is not None
-        }
+        given = {name: getattr(self, name) for name in (*names, "island", "eliminate")}
+        return {name: value for name, value in given.items() if value is not None}
 
     def in_islands(self, island: int | None, *, on_workers: bool) -> "Plan":
         """With its islands settled. They never depend on how many workers there are."""

@@ -11,7 +11,7 @@ from gpuanneal.backends import Backend
 from gpuanneal.cooperation.base import Exchange
 from gpuanneal.costs import widened
 from gpuanneal.engine.plan import Plan
-from gpuanneal.engine.snapshot import Position
+from gpuanneal.engine.snapshot import STATES, Position
 from gpuanneal.engine.tables import Tables
 from gpuanneal.schedules.base import Stepped
 
@@ -50,6 +50,8 @@ class RestartGroup:
 
     def resume(self, step: int, position: Position, arrays: Mapping[str, Array]) -> None:
         self._fit_run(position)
+        if core := self._plan.core:
+            arrays = {**arrays, **{name: core.of(arrays[name]) for name in STATES}}
         self.batch.restore(arrays)
         self._entry = self._entry_at(max(position.began, step - 1))
 
@@ -114,6 +116,8 @@ class RestartGroup:
         streams = rng.Streams.seeded(self._plan.seed, self.chains, restart)
         if states is None:
             states = self._plan.problem.draw_starts(streams)
+        if states is not None and self._plan.core:
+            states = self._plan.core.of(states)
         self.batch.start(streams, self._schedule.initial_memory(self.chains, self._length), states)
         self._entry = self._entry_at(step)
 
@@ -133,7 +137,7 @@ class RestartGroup:
         plan, position = self._plan, self.position
         if plan.cooperation is None:
             return None
-        since, size = position.exchanged_at - position.began, plan.problem.space.size
+        since, size = position.exchanged_at - position.began, plan.spec.problem.space.size
         return position.began + plan.cooperation.next_exchange(
             since, self._length, plan.schedule, size
         )
@@ -147,6 +151,8 @@ class RestartGroup:
         key = rng.derive(plan.seed, position.restart, step) ^ self._island_key
         before, after = (float(self._entry_at(at)) for at in (position.exchanged_at, step))
         plan.cooperation.exchange(
-            Exchange(self._backend, self.batch, position.exchanges, key, before, after)
+            Exchange(
+                self._backend, self.batch, plan.spec.problem, position.exchanges, key, before, after
+            )
         )
         self.position = position._replace(exchanges=position.exchanges + 1, exchanged_at=step)

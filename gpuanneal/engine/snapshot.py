@@ -64,6 +64,10 @@ class Outcome:
         return cls(saved["costs"], saved["states"], saved["final_states"])
 
 
+# The arrays of a snapshot that hold states.
+STATES = "states", "best_states"
+
+
 class Position(NamedTuple):
     """Where a restart group stands. Checkpoints hold these in this order."""
 

@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +24,15 @@ _BLOCK = 2**22
 # Each term rounds a running sum by up to 2^-53 of the largest cost. A cost above this share of the
 # largest therefore keeps several true digits, however long the run.
 _TRUSTED_SHARE = 2.0**-20
+
+
+class Core(NamedTuple):
+    """What remains of a problem once the variables that follow from others are eliminated."""
+
+    problem: "Problem"
+    # From rows of whole states to those of the core, and back at the same cost or less.
+    of: Callable[[Array], Array]
+    expanded: Callable[[Array], Array]
 
 
 class Problem:
@@ -230,6 +239,9 @@ class Problem:
     def pricing_width(self) -> int:
         """The entries that `price` works through for each state."""
         return self.space.size
+
+    def core(self) -> Core:
+        raise ValueError("eliminate needs a QUBO, an Ising model or a MaxCut")
 
     def default_move(self) -> Move:
         """The textbook move."""

@@ -55,6 +55,13 @@ class SolveHints:
     searched: Callable[[float, int], Array | None] | None = None
     # Whether chains may be resampled by their costs.
     cooperates: bool = True
+    # What it takes to merge one chain with another, where that does more good than resampling.
+    merge_seconds: float | None = None
+    # Whether chains walk on the problem's core.
+    eliminates: bool = False
+    # Better hints, which take work that a search of so many seconds can afford. Checkpoints that
+    # were written without them go on without them.
+    for_seconds: Callable[[float], "SolveHints"] | None = None
     # For a rival: its pilot's span, from a good state and the seconds that there are to look at
     # that. None means that it is not worth a pilot.
     pilot_span: Callable[[Array, float], tuple[float, float] | None] | None = None
@@ -66,7 +73,7 @@ class SolveHints:
         ways = [replace(way, rivals=()) for way in (self, *self.rivals)]
         alike = [way for way in ways if type(way.move) is type(move)]
         alike = alike or [way for way in ways if way.move == self.move]
-        first, *others = (replace(way, move=move, gpu_move=None) for way in alike)
+        first, *others = (replace(way, move=move, gpu_move=None, for_seconds=None) for way in alike)
         return replace(first, rivals=tuple(way for way in others if way != first))
 
     def for_gpu(self) -> "SolveHints":

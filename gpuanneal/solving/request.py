@@ -4,11 +4,16 @@ from dataclasses import dataclass, replace
 
 from gpuanneal.arrays import Array
 from gpuanneal.cooperation import PopulationAnnealing
+from gpuanneal.engine.budget import Budget
 from gpuanneal.engine.plan import Plan
 from gpuanneal.engine.stop_rules import StopRule
 from gpuanneal.problems import Problem
 from gpuanneal.problems.hints import SolveHints
 from gpuanneal.schedules import Constant
+
+# With a budget of steps, neither the count of chains nor the time that they stand for may depend on
+# the machine.
+CHAINS_FOR_STEPS, _FASTEST_STEP_SECONDS = 64, 1e-9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,9 +28,19 @@ class SolveRequest:
     rules: list[StopRule]
     patience: int | None
     may_enumerate: bool
+    is_refined: bool = False
 
     def for_gpu(self) -> "SolveRequest":
         return replace(self, hints=self.hints.for_gpu())
+
+    def refined(self, budget: Budget) -> "SolveRequest":
+        """With the best hints that the budget affords."""
+        if self.hints.for_seconds is None:
+            return self
+        seconds = budget.seconds
+        if budget.steps is not None:
+            seconds = budget.steps * (self.chains or CHAINS_FOR_STEPS) * _FASTEST_STEP_SECONDS
+        return replace(self, hints=self.hints.for_seconds(seconds), is_refined=True)
 
     def blank_plan(self) -> Plan:
         """Each round fills in its own chains, steps, seed and schedule."""
@@ -38,4 +53,5 @@ class SolveRequest:
             move=self.hints.move,
             initial=self.initial,
             cooperation=PopulationAnnealing() if self.hints.cooperates else None,
+            eliminate=self.hints.eliminates or None,
         )

@@ -64,13 +64,15 @@ class Round:
         self._is_resumed = start is not None
         # Whether patience has shortened a stage.
         self.was_hurried = False
+        # By the clock, no stage is given fewer.
+        self.least_stage_steps = 0
 
         began = self._clock.seconds()
         plan = replace(plan, steps=int(self._lengths.sum()), continues=True)
         self.chains = open_chains(plan, hardware, monitor, start)
         self._setup_seconds, self._seconds_per_step = self._clock.seconds() - began, 0.0
 
-        floor = plan.problem.floor
+        floor = plan.spec.problem.floor
         bound = [] if floor is None else [LowerBound(floor)]
         self._rules = [*request.rules, *bound]
         # A bound that is seldom reached is not worth further round trips, or an idle GPU.
@@ -146,7 +148,7 @@ class Round:
             ends_at = began + (stage - first + stride) * each
             if self._seconds_per_step:
                 steps = max(1, int((ends_at - now) / self._seconds_per_step) // stride)
-            steps = max(steps, self.chains.fewest_steps)
+            steps = max(steps, self.chains.fewest_steps, self.least_stage_steps)
             if most_steps is not None:
                 steps = min(steps, (most_steps - self.chains.step) // (count - stage))
             lengths = self._lengths.copy()

@@ -7,10 +7,12 @@ import numpy as np
 
 from gpuanneal import rng
 from gpuanneal.backends import Hardware
+from gpuanneal.cooperation import Merging
 from gpuanneal.engine import loop
 from gpuanneal.engine.estimator import TemperatureEstimator
 from gpuanneal.engine.monitor import Monitor
 from gpuanneal.engine.plan import Plan
+from gpuanneal.engine.snapshot import Snapshot
 from gpuanneal.engine.stop_rules import Exhausted
 from gpuanneal.errors import WorkersLostError
 from gpuanneal.parallel.placement import open_chains
@@ -18,9 +20,9 @@ from gpuanneal.parallel.pool import WorkerPool
 from gpuanneal.schedules import Stages
 from gpuanneal.solving import shares, temperatures
 from gpuanneal.solving.pilots import Pilots
-from gpuanneal.solving.request import SolveRequest
+from gpuanneal.solving.request import CHAINS_FOR_STEPS, SolveRequest
 from gpuanneal.solving.round import Finished, Rate, Round
-from gpuanneal.solving.sizing import CHAINS_FOR_STEPS, Sizing
+from gpuanneal.solving.sizing import Sizing
 from gpuanneal.stop_reason import StopReason
 from gpuanneal.storage import settings
 from gpuanneal.storage.checkpoint import Checkpoint
@@ -88,6 +90,7 @@ class Search:
         problem, monitor = self._request.problem, self._monitor
         states, move = problem.enumerate_starts(), problem.default_move()
         plan = replace(self._plan, chains=len(states), initial=states, move=move, cooperation=None)
+        plan = replace(plan, eliminate=None)
         monitor.checkpoints.abandon()  # there is nothing to resume
         monitor.add_evaluations(len(states))
         chains = open_chains(plan, self._hardware, monitor)
@@ -197,7 +200,9 @@ class Search:
         size, effort = self._plan.problem.space.size, self._plan.spec.effort
         stages = shares.stages_by_steps(budget, chains * effort, size)
         self._state = self._state._replace(rounds=2)
-        return self._begin(chains, stages, steps=budget - self._monitor.tally.steps)
+        merges = self._hints.merge_seconds is not None
+        stages = shares.MERGING_STAGES if merges else stages
+        return self._begin(chains, stages, steps=budget - self._monitor.tally.steps, merges=merges)
 
     def _next_by_clock(self) -> Round | None:
         monitor, rate = self._monitor, self._state.rate
@@ -214,12 +219,33 @@ class Search:
             deadline, *later = self._state.deadlines
             self._state = self._state._replace(deadlines=tuple(later))
             seconds = deadline - self._clock.seconds()
-            chains = self._request.chains or self._sizing.chains_for(seconds, rate)
+            merged = self._chains_to_merge(seconds)
+            chains = merged or self._request.chains or self._sizing.chains_for(seconds, rate)
             if shares.is_worth_a_round(seconds, rate.overhead_per_chain * chains):
                 stages = shares.stages_by_clock(seconds, on_gpu=self._hardware.name == "cuda")
+                stages = shares.MERGING_STAGES if merged else stages
                 self._state = self._state._replace(rounds=self._state.rounds + 1)
-                return self._begin(chains, stages, deadline=deadline)
+                return self._begin(chains, stages, deadline=deadline, merges=bool(merged))
         return None
+
+    def _chains_to_merge(self, seconds: float) -> int | None:
+        """None if a round of so many seconds should not merge."""
+        if (each := self._hints.merge_seconds) is None:
+            return None
+        chains = self._sizing.chains_to_merge(seconds, shares.MERGES * each)
+        asked = self._request.chains
+        if chains is None or asked is None:
+            return chains
+        return asked if 1 < asked <= chains else None
+
+    def _least_stage_steps(self, plan: Plan, deadline: float | None) -> int:
+        """A merge takes as long however few steps precede it, so it must not crowd them out."""
+        each = self._state.rate.seconds_per_step
+        if not isinstance(plan.cooperation, Merging) or deadline is None or not each:
+            return 0
+        seconds = (1 - shares.MERGING_SHARE) * (deadline - self._clock.seconds())
+        chains = max(plan.chains, self._sizing.narrowest() // 2)
+        return int(seconds / shares.MERGING_STAGES / (each * chains))
 
     @property
     def _sizing(self) -> Sizing:
@@ -234,7 +260,13 @@ class Search:
             self._state = self._state._replace(span=span)
 
     def _begin(
-        self, chains: int, stages: int, *, steps: int = 0, deadline: float | None = None
+        self,
+        chains: int,
+        stages: int,
+        *,
+        steps: int = 0,
+        deadline: float | None = None,
+        merges: bool = False,
     ) -> Round:
         state = self._state
         # 48 bits, like a drawn seed.
@@ -248,16 +280,24 @@ class Search:
             initial = self._hints.searched(seconds, seed)
         if initial is None and self._hints.starts:
             initial = self._hints.starts(chains, seed)
-        levels = temperatures.cooling(self._hints, state.span, stages)
+        span = temperatures.for_merging(state.span) if merges else state.span
+        levels = temperatures.cooling(self._hints, span, stages)
         lengths = np.diff([stage * steps // stages for stage in range(stages + 1)])
         plan = replace(
             self._plan, chains=chains, seed=seed, initial=initial, schedule=Stages(levels, lengths)
         )
+        if merges:
+            plan = replace(plan, cooperation=Merging(float(np.float32(levels[-shares.MERGES]))))
         island = self._request.island
         if island is None and deadline is not None and isinstance(self._hardware, WorkerPool):
             island = -(-chains // self._hardware.size())
         plan = plan.in_islands(island, on_workers=state.on_workers)
-        return Round(self._request, plan, deadline, self._hardware, self._monitor)
+        return self._open(plan, deadline)
+
+    def _open(self, plan: Plan, deadline: float | None, start: Snapshot | None = None) -> Round:
+        opened = Round(self._request, plan, deadline, self._hardware, self._monitor, start)
+        opened.least_stage_steps = self._least_stage_steps(plan, deadline)
+        return opened
 
     def _saved(self) -> dict[str, Any]:
         def choices(plan: Plan) -> Any:
@@ -271,6 +311,8 @@ class Search:
             saved["pilots"] = self._pilots.saved()
         if ways[0].move is ways[0].gpu_move:
             saved["gpu_move"] = True
+        if self._request.is_refined:
+            saved["refined"] = True
         if best := self._best:
             saved["best"] = {"settings": choices(best.plan), "outcome": best.outcome.saved()}
             saved["best"]["way"] = [way.move for way in ways].index(best.plan.move)
@@ -285,8 +327,8 @@ class Search:
     def resume(self, saved: dict[str, Any], file: Checkpoint) -> None:
         def plan_of(part: dict[str, Any], way: int) -> Plan:
             with file.reading():
-                move = self._pilots.ways[way].move
-                return replace(self._plan, move=move, **settings.decoded(part["settings"]))
+                blank = replace(self._plan, move=self._pilots.ways[way].move, eliminate=None)
+                return replace(blank, **settings.decoded(part["settings"]))
 
         with file.reading():
             rounds, span, rate, deadlines, on_workers = saved["search"]
@@ -300,10 +342,5 @@ class Search:
         if best:
             self._best = Finished(plan_of(best, best.get("way", 0)), file.outcome(best["outcome"]))
         if current:
-            parts = (
-                plan_of(current, self._pilots.chosen),
-                current["deadline"],
-                self._hardware,
-                self._monitor,
-            )
-            self._round = Round(self._request, *parts, file.snapshot(saved))
+            plan = plan_of(current, self._pilots.chosen)
+            self._round = self._open(plan, current["deadline"], file.snapshot(saved))

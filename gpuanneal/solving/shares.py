@@ -23,6 +23,9 @@ _GPU_STAGE_SECONDS = 0.04
 _STAGE_STEPS_PER_VARIABLE, _LEAST_STAGE_STEPS = 2, 100
 # Fewer stages cool in leaps, and more gain nothing.
 _USUAL_STAGES, _MOST_STAGES_BY_STEPS, _MOST_STAGES_BY_CLOCK = 24, 200, 500
+# A round that merges has so many stages, merges before the last of them, and may spend this share
+# of its time on that. It takes some thirty merges for a good part to reach every chain.
+MERGING_STAGES, MERGES, MERGING_SHARE = 56, 44, 0.6
 # Sampled moves, which set the temperatures: enough for the rarest rises that count.
 _FEWEST_SAMPLES, _MOST_SAMPLES = 64, 4096
 # They are priced outside the kernels, so they get one evaluation in so many: of a whole budget of

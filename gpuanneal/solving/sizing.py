@@ -1,19 +1,23 @@
 """How many chains a round gets."""
 
+import math
 from dataclasses import replace
 
 from gpuanneal import rng
 from gpuanneal.backends import Hardware
 from gpuanneal.engine.monitor import Monitor
 from gpuanneal.problems import Problem
+from gpuanneal.solving import shares
 from gpuanneal.solving.request import SolveRequest
 from gpuanneal.solving.round import Rate
 from gpuanneal.toolchain.machine import usable_memory
 
-# With a budget of steps, the count must not depend on the machine.
-CHAINS_FOR_STEPS = 64
 # A larger population gains nothing that can be measured.
 _MOST_CHAINS = 2**20
+# Fewer chains have too few good parts among them, and more are better spent on longer ones.
+_FEWEST_MERGED, _MOST_MERGED = 12, 2048
+# Beside a kernel on one thread: the time to fetch and store the states, and to merge in NumPy.
+_SERIAL_MERGING, _MERGING_IN_NUMPY = 0.25, 6
 # The most of a round's time that may go to setting chains up and reading them back.
 _SHARE_FOR_OVERHEAD = 0.03
 # Before that overhead is measured it is reckoned, and may take this share of the whole limit.
@@ -91,6 +95,17 @@ class Sizing:
         wanted, unit = min(by_depth, by_overhead, _MOST_CHAINS), narrowest
         if wanted < narrowest:
             unit = min(narrowest, self._hardware.least_width(self._plan.spec))
+        return self._fitting(unit * max(1, round(wanted / unit)))
+
+    def chains_to_merge(self, seconds: float, merge_seconds: float) -> int | None:
+        """As many as can be merged in their share of the time, unless that is too few."""
+        cpu = self._hardware.compiled_host()
+        merge_seconds *= _SERIAL_MERGING + 1 / cpu.threads if cpu else _MERGING_IN_NUMPY
+        wanted = min(_MOST_MERGED, int(shares.MERGING_SHARE * seconds / merge_seconds))
+        if wanted < _FEWEST_MERGED:
+            return None
+        width = min(self._hardware.width(self._plan.spec), _MOST_MERGED)
+        unit = min(width, 1 << round(math.log2(wanted)))
         return self._fitting(unit * max(1, round(wanted / unit)))
 
     def _fitting(self, chains: int) -> int:

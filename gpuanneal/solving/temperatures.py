@@ -21,6 +21,8 @@ _QUENCH_SHARE_OF_REALS, _QUENCH_FALL_OF_REALS = 0.3, 1e-14
 # Until the pilot has run, the end is a guess: so many times below a hinted start, below the end
 # that random states suggest, or for real variables below their start.
 _BELOW_HINT, _BELOW_ESTIMATE, _FALL_OF_REALS = 30, 4, 1e-3
+# A round that merges takes this share of the span, from its cold end.
+_MERGING_SPAN = 0.8
 # A wider span holds several scales, each of which needs its share of the stages.
 _WIDEST_EVEN_SPAN = 16
 # The pilot's best states around which moves are sampled.
@@ -43,6 +45,12 @@ def cooling(hints: SolveHints, span: tuple[float, float], stages: int) -> Array:
     else:
         main = np.geomspace(1, end / start, stages - quench)
     return np.concatenate([start * main, end * np.geomspace(1, fall, quench + 1)[1:]])
+
+
+def for_merging(span: tuple[float, float]) -> tuple[float, float]:
+    """Merging does the work of the hottest stages."""
+    start, end = span
+    return end + _MERGING_SPAN * (start - end), end
 
 
 def first_span(

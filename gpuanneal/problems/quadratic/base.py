@@ -8,18 +8,21 @@ import numpy as np
 
 from gpuanneal.arrays import Array
 from gpuanneal.kernel import Kernel, ProblemKernel
-from gpuanneal.problems.base import BuiltIn
+from gpuanneal.problems.base import BuiltIn, Core
 from gpuanneal.problems.hints import SolveHints
 from gpuanneal.problems.quadratic.byte_sweep import ByteSweep
 from gpuanneal.problems.quadratic.colour_sweep import ColourSweep
+from gpuanneal.problems.quadratic.elimination import MOST_NEIGHBOURS, Elimination
 from gpuanneal.problems.quadratic.exact_sums import exact_sums
-from gpuanneal.problems.quadratic.flip_chain import FlipChain
+from gpuanneal.problems.quadratic.hints import hints_for
 from gpuanneal.problems.quadratic.layout import FEW_CHAINS, QuadraticLayout
-from gpuanneal.problems.quadratic.spans import Spans
-from gpuanneal.problems.scales import field_sizes
+from gpuanneal.problems.quadratic.merging import Merger
 from gpuanneal.problems.terms import Terms
 from gpuanneal.space_moves import Move, Sweep
 from gpuanneal.spaces import Bits
+
+# The core's coefficients are some times as large, and must be exact as spins too.
+_MOST_ELIMINATED = 2**50
 
 
 class Quadratic(BuiltIn):
@@ -34,6 +37,7 @@ class Quadratic(BuiltIn):
             bound = float(np.abs(terms.values, dtype=np.float64).sum()) + abs(offset)
         super().__init__(space, bound, whole=whole, what="the coefficients")
         self._labels, self._off = terms.labels, space.off
+        self._may_eliminate = whole and bound < _MOST_ELIMINATED
         self._offset = int(offset) if whole else float(offset)
         upper = replace(
             terms,
@@ -115,20 +119,27 @@ class Quadratic(BuiltIn):
         fields = self._linear / 2 + pairs.around(pairs.values) / 4
         return fields, replace(pairs, values=pairs.values / 4)
 
+    @functools.cached_property
+    def merger(self) -> Merger:
+        return Merger(*self.spin_form(), self._off)
+
+    def loose_share(self) -> float:
+        """Of the variables that `core` may eliminate at once."""
+        degrees = self._pairs.around(np.ones(len(self._pairs.values), np.int64))
+        few = np.count_nonzero(degrees <= MOST_NEIGHBOURS) if self._may_eliminate else 0
+        return float(few / max(1, len(degrees)))
+
+    def core(self) -> Core:
+        if not self._may_eliminate:
+            raise ValueError("eliminate needs whole coefficients whose sizes add up to under 2^50")
+        return self._core
+
+    @functools.cached_property
+    def _core(self) -> Core:
+        rest = Elimination(self._linear, self._pairs, int(self._offset), self._off)
+        core = Quadratic(Bits(rest.terms.size), rest.terms, rest.offset)
+        core.floor, core._may_eliminate = rest.offset if rest.is_complete else None, False
+        return Core(core, rest.core_of, rest.expanded)
+
     def solve_hints(self) -> SolveHints:
-        fields, pairs = self.spin_form()
-        sizes = field_sizes(fields, (pairs.rows, pairs.columns), pairs.values)
-        spans, size = Spans(self, self._off, fields, sizes), self.space.size
-        sweeps = SolveHints(
-            self.cpu_sweep(), 20_000 * size, span=spans.of_glass, power=1, gpu_move=self.gpu_sweep()
-        )
-        colder = replace(sweeps, span=spans.for_colder_sweeps, pilot_span=spans.for_colder_sweeps)
-        # From random states, a short pilot of such slow steps would not get far enough to show.
-        chains = SolveHints(
-            FlipChain(),
-            2000 * size,
-            span=spans.for_chains,
-            pilot_span=spans.for_chains,
-            pilot_goes_on=True,
-        )
-        return replace(sweeps, rivals=(chains, colder))
+        return hints_for(self, self._off)
