@@ -97,9 +97,13 @@ GA_FN void take_step(const Job& job, const Move& move, Group<Job>& group, int fi
       ceiling[lane] = deformed_ceiling(job, group, lane, chain, edits[lane], ceiling[lane]);
     }
   }
-  GA_EACH_CHAIN(lane, count) {
-    candidate[lane] = price_edit(job.problem, job.chains[first + lane], edits[lane],
-                                 group.cost[lane], ceiling[lane]);
+  if constexpr (Job::Problem::PRICES_GROUP) {
+    job.problem.price_group(job.chains, first, count, edits, candidate);
+  } else {
+    GA_EACH_CHAIN(lane, count) {
+      candidate[lane] = price_edit(job.problem, job.chains[first + lane], edits[lane],
+                                   group.cost[lane], ceiling[lane]);
+    }
   }
   GA_EACH_LANE(lane) {
     const bool passes = accepts(job, group, lane, candidate[lane], ceiling[lane]);

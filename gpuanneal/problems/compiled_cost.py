@@ -11,8 +11,9 @@ from gpuanneal import checks
 from gpuanneal.arrays import Array, DeviceArray, brief
 from gpuanneal.kernel import Kernel, ProblemKernel, c_type
 from gpuanneal.problems.array_cost import checked_prices
-from gpuanneal.spaces import Space
+from gpuanneal.spaces import Integers, Permutation, Space
 from gpuanneal.user import Compiled, Data, Role, Routine
+from gpuanneal.user.base import States
 
 _HEADER = "problems/compiled_cost.cuh"
 # A cost in full dwarfs the rest of a step, so wide groups gain little and few chains lose much.
@@ -85,9 +86,12 @@ class CompiledCost:
                 )
 
     def kernel(self) -> ProblemKernel:
-        full = self._routine(Role.COST).kernel()
-        delta = self._routine(Role.DELTA).kernel() if self.has_delta else Kernel(_HEADER, "NoDelta")
-        value, size = self._space.dtype, self._space.size
+        space, value, size = self._space, self._space.dtype, self._space.size
+        counts_up = isinstance(space, Integers) and bool(space.low.min() >= 0)
+        states = States(size, non_negative=counts_up or isinstance(space, Permutation))
+        full, delta = self._routine(Role.COST).kernel(states), Kernel(_HEADER, "NoDelta")
+        if self.has_delta:
+            delta = self._routine(Role.DELTA).kernel(states)
         types = c_type(value), c_type(self.cost_type), full.type_name, delta.type_name
         return ProblemKernel(
             _HEADER,

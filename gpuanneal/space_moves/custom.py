@@ -1,5 +1,6 @@
 """A move of the user's own."""
 
+import copy
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -12,6 +13,7 @@ from gpuanneal.space_moves.base import Move, Proposals
 from gpuanneal.spaces import ProblemLike, Space
 from gpuanneal.user import ArrayCode, Compiled, Data, Role
 from gpuanneal.user.array_code import Upload, as_array
+from gpuanneal.user.base import States
 
 
 class Custom(Move):
@@ -24,6 +26,7 @@ class Custom(Move):
 
     works_on = Space
     keeps_ones = rewrites = True
+    _place = 0
 
     def __init__(
         self,
@@ -46,6 +49,12 @@ class Custom(Move):
     def data(self) -> Mapping[str, Any]:
         return self._data.values if isinstance(self.function, Compiled) else self._code.data
 
+    def placed(self, place: int) -> "Custom":
+        """The same, as one of several in a job."""
+        placed = copy.copy(self)
+        placed._place = place
+        return placed
+
     def __repr__(self) -> str:
         return f"Custom({self.function!r}, draws={self.draws})"
 
@@ -57,7 +66,9 @@ class Custom(Move):
 
     def _routine(self, value: DType) -> Any:
         assert isinstance(self.function, Compiled)
-        return self.function.routine(Role.MOVE, value, self._data, checked=self._checked)
+        return self.function.routine(
+            Role.MOVE, value, self._data, checked=self._checked, place=self._place
+        )
 
     def rewritten(
         self, xp: Any, states: DeviceArray, stream_states: DeviceArray, upload: Upload | None = None
@@ -85,6 +96,6 @@ class Custom(Move):
     def kernel(self, problem: ProblemLike, value: DType) -> Kernel:
         space, routine = problem.space.kernel(), Kernel("space_moves/custom.cuh", "GivenProposal")
         if not self.in_arrays:
-            routine = self._routine(value).kernel()
+            routine = self._routine(value).kernel(States(problem.space.size))
         name = f"Custom<{c_type(value)}, {space.type_name}, {routine.type_name}, {self.draws}>"
         return Kernel("space_moves/custom.cuh", name, {"space": space, "routine": routine})

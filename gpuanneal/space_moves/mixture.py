@@ -1,6 +1,7 @@
 """Several moves in turn."""
 
 import bisect
+import itertools
 from collections.abc import Mapping
 
 import numpy as np
@@ -9,6 +10,7 @@ from gpuanneal import checks
 from gpuanneal.arrays import Array, DType
 from gpuanneal.kernel import Kernel
 from gpuanneal.space_moves.base import Move, Proposals
+from gpuanneal.space_moves.custom import Custom
 from gpuanneal.spaces import ProblemLike
 
 
@@ -25,6 +27,9 @@ class Mixture(Move):
         self._parts = [checks.instance("weights", move, Move, "keyed by moves") for move in weights]
         if any(isinstance(part, Mixture) for part in self._parts):
             raise ValueError("weights must not hold another Mixture: list its moves instead")
+        # Compiled code is named by its place, so that another function there needs no C++ compile.
+        places = itertools.count()
+        self._parts = [p.placed(next(places)) if isinstance(p, Custom) else p for p in self._parts]
         self.effort = max(part.effort for part in self._parts)
         self.rewrites = any(part.rewrites for part in self._parts)
         self.in_arrays = any(part.in_arrays for part in self._parts)

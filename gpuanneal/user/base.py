@@ -1,10 +1,9 @@
 """What `ga.jit` and `ga.cpp` share."""
 
 import enum
-import itertools
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,6 +29,11 @@ class Signature:
     checked: bool
 
     @property
+    def states(self) -> int:
+        """How many of the vectors are states. They come first."""
+        return 2 if self.role is Role.DELTA else 1
+
+    @property
     def vectors(self) -> list[DType]:
         """The types of the arguments that come before the data."""
         return {
@@ -48,6 +52,14 @@ class Signature:
         return members
 
 
+class States(NamedTuple):
+    """What a kernel's calls have in common."""
+
+    size: int
+    # Whether the function meets no negative value in a state.
+    non_negative: bool = False
+
+
 class Build(ABC):
     """A function compiled for one signature."""
 
@@ -58,7 +70,7 @@ class Build(ABC):
     def call(self, data: Data, *vectors: Array) -> Any: ...
 
     @abstractmethod
-    def twin(self) -> tuple[str, Generated, dict[str, Any]]:
+    def twin(self, data: Data, states: States) -> tuple[str, Generated, dict[str, Any]]:
         """The name and the source of a struct that calls it, and its fields besides the data."""
 
 
@@ -79,8 +91,8 @@ class Routine:
             state = brief(vectors[self.role is Role.DELTA])
             raise ValueError(f"{self.role.value} raised {raised}, for the state {state}") from error
 
-    def kernel(self) -> Kernel:
-        name, generated, fields = self.build.twin()
+    def kernel(self, states: States) -> Kernel:
+        name, generated, fields = self.build.twin(self.data, states)
         header = "user/views.cuh" if generated.device_code else "user/scope.cuh"
         return Kernel(header, name, fields | self.data.fields(), generated=generated)
 
@@ -88,22 +100,22 @@ class Routine:
 class Compiled(ABC):
     """A function of one state that runs inside the kernels."""
 
-    _moves = itertools.count()
-
     def __init__(self) -> None:
-        self._builds: dict[Signature, Build] = {}
+        self._builds: dict[tuple[Signature, int], Build] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_builds": {}}
 
-    def routine(self, role: Role, value: DType, data: Data, *, checked: bool) -> Routine:
+    def routine(
+        self, role: Role, value: DType, data: Data, *, checked: bool, place: int = 0
+    ) -> Routine:
+        """A job has one cost and one delta, but may have several moves, each with its `place`."""
         signature = Signature(role, value, data.kinds, checked)
-        if signature not in self._builds:
-            # A job has one cost and one delta, but may have several moves.
-            tag = role.value + (str(next(self._moves)) if role is Role.MOVE else "")
+        if (signature, place) not in self._builds:
             with stopwatch.setting_up():
-                self._builds[signature] = self._build(signature, tag)
-        return Routine(role, self._builds[signature], data)
+                build = self._build(signature, f"{role.value}{place or ''}")
+            self._builds[signature, place] = build
+        return Routine(role, self._builds[signature, place], data)
 
     @abstractmethod
     def _build(self, signature: Signature, tag: str) -> Build:

@@ -11,7 +11,7 @@ from gpuanneal.errors import BackendUnavailableError
 from gpuanneal.kernel import Generated, c_type
 from gpuanneal.toolchain.compiler import find_compiler
 from gpuanneal.toolchain.headers import inlined
-from gpuanneal.user.base import Build, Compiled, Role, Signature
+from gpuanneal.user.base import Build, Compiled, Role, Signature, States
 from gpuanneal.user.data import Data, stored
 
 _PARAMETERS = {
@@ -156,5 +156,5 @@ class _CppBuild(Build):
             raise IndexError(f"index {fault[0]} is out of range for a size of {fault[1]}")
         return out[0]
 
-    def twin(self) -> tuple[str, Generated, dict[str, Any]]:
+    def twin(self, data: Data, states: States) -> tuple[str, Generated, dict[str, Any]]:
         return f"routine_{self._tag}", Generated(self._text), {}

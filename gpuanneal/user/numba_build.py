@@ -7,6 +7,7 @@ import contextlib
 import functools
 import inspect
 import types
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -16,9 +17,10 @@ from gpuanneal import extras
 from gpuanneal.arrays import Array
 from gpuanneal.errors import BackendUnavailableError
 from gpuanneal.kernel import Generated, c_type
+from gpuanneal.toolchain import stopwatch
 from gpuanneal.user import numba_errors
 from gpuanneal.user.array_code import takes_names
-from gpuanneal.user.base import Build, Role, Signature
+from gpuanneal.user.base import Build, Role, Signature, States
 from gpuanneal.user.data import Data
 from gpuanneal.user.helpers import with_helpers
 
@@ -26,6 +28,10 @@ _WAY_OUT = (
     "Write it with loops, math and array indexing; or give ga.Problem array code over "
     "(chains, n); or give the plain function to ga.minimize"
 )
+# Each takes some tenths of a second to compile. Further ones share an entry that takes any shapes.
+_MOST_SHAPES = 3
+# The lanes of the general loop.
+_MOST_IN_A_GROUP = 32
 
 
 class NumbaBuild(Build):
@@ -34,11 +40,9 @@ class NumbaBuild(Build):
         self._numba = numba = extras.require("numba", "ga.jit")
         self._order = self._argument_order()
         decorate = numba.njit(boundscheck=signature.checked, forceinline=True)
-        self._call = self._typed(with_helpers(function, decorate, {}))
-        self._entry = None
-        if not signature.checked:
-            entry = self.entry(self._call, numba.carray, on_device=False)
-            self._entry = numba.cfunc(self.entry_type())(entry)
+        self._compiled = with_helpers(function, decorate, {})
+        self._call = self._typed(self._compiled)
+        self._entries: dict[Any, Any] = {}
 
     def _argument_order(self) -> list[str]:
         """What follows the vectors in a call: the data by name, or else in order."""
@@ -62,14 +66,19 @@ class NumbaBuild(Build):
         self._defaults = {}
         return list(slots.values())
 
-    def caller(self, function: Any) -> Any:
-        """Takes the vectors, and then the data in the order of its slots."""
+    def caller(self, function: Any, views: dict[str, Any] | None = None) -> Any:
+        """Takes the vectors, and then the data in the order of its slots.
+
+        `views` holds a function for any of these, through which it is passed.
+        """
+        views = {f"view_{name}": view for name, view in (views or {}).items()}
         vectors = [f"v{k}" for k in range(len(self._signature.vectors))]
         data = [f"d{slot}" for slot in range(len(self._signature.kinds))]
-        call = f"function({', '.join(vectors + self._order)})"
+        passed = (f"view_{v}({v})" if f"view_{v}" in views else v for v in vectors + self._order)
+        call = f"function({', '.join(passed)})"
         body = f"{call}; return 0" if self._signature.role is Role.MOVE else f"return {call}"
         source = f"def made({', '.join(vectors + data)}): {body}"
-        return _defined(source, function=function, **self._defaults)
+        return _defined(source, function=function, **views, **self._defaults)
 
     def _typed(self, function: Any) -> Any:
         numba, signature = self._numba, self._signature
@@ -99,9 +108,7 @@ class NumbaBuild(Build):
             names += [f"v{k}", f"n{k}", f"s{k}"]
             strided = f"carray(v{k}, (n{k}, s{k}))[:, 0]"
             arrays.append(strided if on_device else f"carray(v{k}, (n{k},))")
-        for slot, kind in enumerate(self._signature.kinds):
-            extents = "".join(f"d{slot}_{axis}, " for axis in range(kind.axes))
-            arrays.append(f"carray(d{slot}, ({extents}))" if kind.axes else f"d{slot}")
+        arrays += self._data_arrays()
         body = f"out[0] = call({', '.join(arrays)}); ended[0] = 1"
         # On a GPU there is no `try`, and an exception leaves the function in silence.
         body = f" {body}" if on_device else f" try: {body}\n except Exception: pass"
@@ -125,9 +132,67 @@ class NumbaBuild(Build):
     def call(self, data: Data, *vectors: Array) -> Any:
         return self._call(*vectors, *data.values.values())
 
-    def twin(self) -> tuple[str, Generated, dict[str, Any]]:
-        assert self._entry is not None
-        return f"routine_{self._tag}", self._generated, {"address": np.uint64(self._entry.address)}
+    def twin(self, data: Data, states: States) -> tuple[str, Generated, dict[str, Any]]:
+        key: Any = states, tuple(value.shape for value in data.values.values())
+        if key not in self._entries and len(self._entries) >= _MOST_SHAPES:
+            key = None
+        if key not in self._entries:
+            with stopwatch.setting_up():
+                self._entries[key] = self._entry_for(*key) if key else self._entry_to(self._call)
+        return (
+            f"routine_{self._tag}",
+            self._generated,
+            {"address": np.uint64(self._entries[key].address)},
+        )
+
+    def _entry_for(self, states: States, shapes: tuple[tuple[int, ...], ...]) -> Any:
+        """One that is faster for knowing the shapes, and for having the function's body in it."""
+        numba = self._numba
+        try:
+            from gpuanneal.user.numba_arrays import view_as_known
+
+            state = view_as_known((states.size,), non_negative=states.non_negative)
+            views = {f"v{k}": state for k in range(self._signature.states)}
+            views |= {f"d{k}": view_as_known(shape) for k, shape in enumerate(shapes) if shape}
+            inlined = numba.njit(inline="always")(self._compiled.py_func)
+            with warnings.catch_warnings():  # the first compile has given the user's own
+                warnings.simplefilter("ignore")
+                call = numba.njit(inline="always")(self.caller(inlined, views))
+                return self._entry_to(call, states.size)
+        except Exception:  # Numba cannot inline every function, nor pass these arrays to all
+            return self._entry_to(self._call)
+
+    def _entry_to(self, call: Any, size: int | None = None) -> Any:
+        if self._signature.role is Role.COST:
+            entry = self._group_entry(call, size)
+        else:
+            entry = self.entry(call, self._numba.carray, on_device=False)
+        return self._numba.cfunc(self.entry_type())(entry)
+
+    def _group_entry(self, call: Any, size: int | None) -> Any:
+        """As `entry`, for `s0` states in a row. LLVM can then price several at once."""
+        from gpuanneal.user.numba_arrays import room_on_the_stack
+
+        arrays = [f"carray(v0, (s0, {int(size or 0) or 'n0'}))[k]", *self._data_arrays()]
+        lines = [
+            f"def made(out, ended, {', '.join(['v0, n0, s0', *self._signature.members()])}):",
+            # Nothing that the function reads can lie there, which LLVM cannot know of `out`.
+            " prices = room(out)",
+            " try:",
+            f"  for k in range(s0): prices[k] = call({', '.join(arrays)})",
+            " except Exception: return",
+            " for k in range(s0): out[k] = prices[k]",
+            " ended[0] = 1",
+        ]
+        room = room_on_the_stack(_MOST_IN_A_GROUP)
+        return _defined("\n".join(lines), call=call, carray=self._numba.carray, room=room)
+
+    def _data_arrays(self) -> list[str]:
+        arrays = []
+        for slot, kind in enumerate(self._signature.kinds):
+            extents = "".join(f"d{slot}_{axis}, " for axis in range(kind.axes))
+            arrays.append(f"carray(d{slot}, ({extents}))" if kind.axes else f"d{slot}")
+        return arrays
 
     @functools.cached_property
     def _generated(self) -> Generated:
@@ -147,8 +212,16 @@ class NumbaBuild(Build):
             f"const auto ga_{tag} = (void (*)({', '.join(kinds)}))address;\n#endif",
             f"{returned} result = 0; i32 ended = 0;",
             f"ga_{tag}(&result, &ended, {', '.join(passed)});",
-            "out = Out(result); return ended; } }; }\n",
+            "out = Out(result); return ended; }",
         ]
+        if self._signature.role is Role.COST:
+            lines += [
+                f"using Result = {returned}; static constexpr int GROUP = {_MOST_IN_A_GROUP};",
+                "GA_FN bool each(Result* out, const void* rows, int size, int count) const {",
+                f"i32 ended = 0; ((void (*)({', '.join(kinds)}))address)",
+                f"({', '.join(['out, &ended, rows, size, count', *members])}); return ended; }}",
+            ]
+        lines.append("}; }\n")
         return Generated("\n".join(lines), functools.cache(self._device_code))
 
     def _device_code(self, capability: tuple[int, int]) -> bytes:

@@ -8,9 +8,17 @@ namespace ga {
 
 struct NoDelta {};
 
+// How many states in a row a routine can price in one call.
+template <class Routine, class = void>
+constexpr int GROUP_OF = 0;
+template <class Routine>
+constexpr int GROUP_OF<Routine, decltype(void(Routine::GROUP))> = Routine::GROUP;
+
 template <class Value, class Cost, class Full, class Delta>
 struct CompiledCost : ProblemBase {
   static constexpr bool FROM_USER = true;
+  static constexpr bool PRICES_GROUP =
+      !ON_DEVICE && TILE == 1 && IS_SAME<Delta, NoDelta> && GROUP_OF<Full> >= LANES;
   int size;
   Full full;
   Delta delta;
@@ -43,6 +51,19 @@ struct CompiledCost : ProblemBase {
     const Cost price = after(delta, chain, edit, cost);
     edit.each_change(chain.state, [&](int k, Value) { chain.cache[k] = chain.state[k]; });
     return price;
+  }
+
+  template <class Chains, class Edit>
+  GA_FN void price_group(const Chains& chains, int first, int count, const Edit* edits,
+                         Cost* prices) const {
+    GA_EACH_CHAIN(lane, count) edits[lane].apply(chains[first + lane].cache);
+    typename Full::Result results[LANES];
+    const bool all_ended = full.each(results, chains[first].cache.first, size, count);
+    GA_EACH_CHAIN(lane, count) {
+      const auto chain = chains[first + lane];
+      prices[lane] = all_ended ? tamed(true, Cost(results[lane])) : in_full(chain.cache);
+      edits[lane].each_change(chain.state, [&](int k, Value) { chain.cache[k] = chain.state[k]; });
+    }
   }
 
   template <class Chain, class Edit>

@@ -27,6 +27,8 @@ namespace ga {
 
 struct ProblemBase {
   static constexpr bool FROM_USER = false, RELAXED = false, REPRICES = false, SPLITS_APPLY = false;
+  // Whether `price_group` prices all lanes' edits at once, on a CPU.
+  static constexpr bool PRICES_GROUP = false;
   template <class Edit>
   static constexpr bool SPLITS_PRICE = false;
 

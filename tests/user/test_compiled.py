@@ -8,6 +8,7 @@ import pytest
 import gpuanneal as ga
 from gpuanneal import moves
 from gpuanneal.backends import cuda, linking
+from gpuanneal.user.numba_build import NumbaBuild
 from tests.support import assert_same_run, mock_card, nvrtc
 from tests.support.user_code import (
     CPP_SWAP,
@@ -221,3 +222,49 @@ def test_k_of_n_stays_k_of_n(backend):
         ga.anneal(problem, move=moves.BitFlip())
     with pytest.raises(ValueError, match="initial must have 4 ones"):
         ga.anneal(problem, initial=[1] * 30)
+
+
+def test_a_new_move_needs_no_cpp_compile(native, monkeypatch):
+    def shifted(by):
+        def rotate(x, u):
+            k = int(u[0] * len(x))
+            x[k], x[k - by] = x[k - by], x[k]
+
+        return moves.Custom(ga.jit(rotate))
+
+    def run(first, backend):
+        move = moves.Mixture({shifted(first): 1, moves.Swap(): 1, shifted(first + 1): 1})
+        return ga.anneal(tour(length), move=move, backend=backend, **SETTINGS)
+
+    run(1, native)
+    monkeypatch.setattr("subprocess.run", None)
+    assert_same_run(run(3, native), run(3, "numpy"))
+
+
+def ends_of(values):
+    return values[0] + values[len(values) - 1] + len(values)
+
+
+def derived_arrays(x, d):
+    """Each of these is no state, so it may hold a negative index and have another length."""
+    lower, tail = x - 2, x[2:]
+    either = x if x[0] > 1 else tail
+    total = d[lower[0], (-x)[1]] + d[np.diff(x)[0], x[-1]] + ends_of(d[x[0]]) + ends_of(d.T[1, 1:])
+    return total + ends_of(x) + 3 * ends_of(tail) + ends_of(either) + ends_of(x[x > 1]) + x.sum()
+
+
+def test_a_cost_compiled_for_its_shapes_is_the_same_cost(native, monkeypatch):
+    entry_to, calls = NumbaBuild._entry_to, []
+    monkeypatch.setattr(NumbaBuild, "_entry_to", lambda *a: calls.append(a) or entry_to(*a))
+    cost = ga.jit(derived_arrays)
+    for size in (4, 5, 6, 7, 8):  # the last ones share an entry that takes any
+        data = {"d": np.arange(size * size).reshape(size, size) ** 2 % 17}
+        result = ga.anneal(ga.Problem(ga.Permutation(size), cost, data=data), chains=32, steps=3)
+        assert result.costs.tolist() == [derived_arrays(x, **data) for x in result.states]
+    assert len(calls) == 4  # none fell back
+
+
+def test_negative_values_still_index_from_the_end(native):
+    cost = ga.jit(lambda x, d: d[x[0]] + d[x[1]])
+    problem = ga.Problem(ga.Integers(-2, 1, size=2), cost, data={"d": np.array([5, 6, 1, 7])})
+    assert ga.anneal(problem, chains=8, steps=200).best_state.tolist() == [-2, -2]
