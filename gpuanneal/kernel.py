@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -107,6 +107,15 @@ class InBlocks:
     most_warps: int
     # The shared memory that its loop needs besides the states.
     scratch_words: int
+
+
+class CompiledHost(Protocol):
+    """The CPU, for work between steps that has a kernel of its own."""
+
+    threads: int
+
+    def run(self, kernel: Kernel, chains: int, steps: int) -> None:
+        """Calls the kernel's `run` for all chains, each of which is worth so many plain steps."""
 
 
 def c_type(dtype: DType) -> str:

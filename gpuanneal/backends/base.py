@@ -3,14 +3,14 @@
 import contextlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
 from gpuanneal import costs
 from gpuanneal.arrays import Array, DeviceArray
 from gpuanneal.backends.spec import KernelSpec
-from gpuanneal.kernel import Kernel
+from gpuanneal.kernel import CompiledHost
 from gpuanneal.problems import Problem
 from gpuanneal.rng import Streams
 from gpuanneal.schedules import Schedule
@@ -76,15 +76,6 @@ class Batch(ABC):
     @abstractmethod
     def restore(self, arrays: Mapping[str, Array]) -> None:
         """Takes the place of the first `start`."""
-
-
-class CompiledHost(Protocol):
-    """The CPU, for work between steps that has a kernel of its own."""
-
-    threads: int
-
-    def run(self, kernel: Kernel, chains: int, steps: int) -> None:
-        """Calls the kernel's `run` for all chains, each of which is worth so many plain steps."""
 
 
 class Hardware(ABC):

@@ -1,10 +1,12 @@
 """What a problem tells `solve` about itself."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from typing import TypeAlias
 
 from gpuanneal.arrays import Array
+from gpuanneal.kernel import CompiledHost
 from gpuanneal.space_moves import (
     AdaptiveGaussianStep,
     BitExchange,
@@ -19,6 +21,10 @@ from gpuanneal.space_moves import (
     Swap,
 )
 from gpuanneal.spaces import Bits, Integers, Permutation, Space
+
+# From a CPU, the seconds to spend, a function for the share of them that is gone, and a seed: the
+# best states so far, again and again.
+Evolve: TypeAlias = Callable[[CompiledHost, float, Callable[[], float], int], Iterator[Array]]
 
 
 @dataclass(frozen=True)
@@ -53,6 +59,8 @@ class SolveHints:
     starts: Callable[[int, int], Array] | None = None
     # Better ones still, from a round's seconds and a seed; None where they would take too long.
     searched: Callable[[float, int], Array | None] | None = None
+    # In place of those, for a round by the clock where a CPU can run kernels.
+    evolve: Evolve | None = None
     # Whether chains may be resampled by their costs.
     cooperates: bool = True
     # What it takes to merge one chain with another, where that does more good than resampling.

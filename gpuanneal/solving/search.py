@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpuanneal import rng
+from gpuanneal.arrays import Array
 from gpuanneal.backends import Hardware
 from gpuanneal.cooperation import Merging
 from gpuanneal.engine import loop
@@ -19,6 +20,7 @@ from gpuanneal.parallel.placement import open_chains
 from gpuanneal.parallel.pool import WorkerPool
 from gpuanneal.schedules import Stages
 from gpuanneal.solving import shares, temperatures
+from gpuanneal.solving.evolving import evolved
 from gpuanneal.solving.pilots import Pilots
 from gpuanneal.solving.request import CHAINS_FOR_STEPS, SolveRequest
 from gpuanneal.solving.round import Finished, Rate, Round
@@ -218,6 +220,9 @@ class Search:
         while self._state.deadlines:
             deadline, *later = self._state.deadlines
             self._state = self._state._replace(deadlines=tuple(later))
+            starts = self._evolved_starts(deadline)
+            if monitor.reason:
+                return None
             seconds = deadline - self._clock.seconds()
             merged = self._chains_to_merge(seconds)
             chains = merged or self._request.chains or self._sizing.chains_for(seconds, rate)
@@ -225,8 +230,20 @@ class Search:
                 stages = shares.stages_by_clock(seconds, on_gpu=self._hardware.name == "cuda")
                 stages = shares.MERGING_STAGES if merged else stages
                 self._state = self._state._replace(rounds=self._state.rounds + 1)
-                return self._begin(chains, stages, deadline=deadline, merges=bool(merged))
+                return self._begin(
+                    chains, stages, deadline=deadline, merges=bool(merged), starts=starts
+                )
         return None
+
+    def _evolved_starts(self, deadline: float) -> Array | None:
+        plan = replace(self._plan, seed=rng.derive(self._plan.seed, self._state.rounds, 1) >> 16)
+        found = evolved(self._request, plan, deadline, self._hardware, self._monitor)
+        if found is None:
+            return None
+        assert self._best is not None
+        if found.outcome.costs.min() <= self._best.outcome.costs.min():
+            self._best = found
+        return found.outcome.states
 
     def _chains_to_merge(self, seconds: float) -> int | None:
         """None if a round of so many seconds should not merge."""
@@ -267,10 +284,12 @@ class Search:
         steps: int = 0,
         deadline: float | None = None,
         merges: bool = False,
+        starts: Array | None = None,
     ) -> Round:
         state = self._state
         # 48 bits, like a drawn seed.
         seed, initial = rng.derive(self._plan.seed, state.rounds) >> 16, self._plan.initial
+        initial = starts if initial is None else initial
         if self._best and (self._hints.goes_on if state.rounds > 1 else self._hints.pilot_goes_on):
             reached = self._best.outcome
             initial = reached.states[reached.costs.argsort(kind="stable")[:chains]]

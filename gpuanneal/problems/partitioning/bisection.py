@@ -2,16 +2,18 @@
 
 import functools
 import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from gpuanneal import checks, costs, extras, rng
 from gpuanneal.arrays import Array
-from gpuanneal.kernel import InWarps, ProblemKernel, c_type
+from gpuanneal.kernel import CompiledHost, InWarps, ProblemKernel, c_type
 from gpuanneal.problems import scales
 from gpuanneal.problems.hints import SolveHints
-from gpuanneal.problems.partitioning import graphs, guides
+from gpuanneal.problems.partitioning import graphs, guides, multilevel
 from gpuanneal.problems.random_loads import random_loads
 from gpuanneal.problems.relaxed import Relaxed
 from gpuanneal.problems.terms import graph_edges
@@ -167,7 +169,16 @@ class Bisection(Relaxed):
         typical = scales.typical(fields)
         span, depth = (0.45 * typical, 0.08 * typical), 10_000 * self.space.size
         starts, searched = self._grown_halves, self._multilevel_halves
-        return SolveHints(Sweep(), depth, span=span, power=1, starts=starts, searched=searched)
+        hints = SolveHints(Sweep(), depth, span=span, power=1, starts=starts, searched=searched)
+        may_coarsen = self.space.size > guides.COARSEST and self.floor == 0
+        return replace(hints, evolve=self._evolve) if may_coarsen else hints
+
+    def _evolve(
+        self, cpu: CompiledHost, seconds: float, spent: Callable[[], float], seed: int
+    ) -> Iterator[Array]:
+        links = self.adjacency.astype(np.float64)
+        links.data = (links.data / self._unit).clip(1 / _HEAVIEST_LINK, _HEAVIEST_LINK)
+        return multilevel.evolve(links, cpu, seconds, spent, seed)
 
     def _grown_halves(self, chains: int, seed: int) -> Array:
         """Each holds the vertices around a random one. From noise, a mesh freezes in patches."""
