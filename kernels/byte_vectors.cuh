@@ -12,6 +12,8 @@ constexpr int VECTOR_BYTES = 16;
 
 typedef i8 Bytes __attribute__((vector_size(VECTOR_BYTES)));
 typedef u8 UnsignedBytes __attribute__((vector_size(VECTOR_BYTES)));
+typedef u16 HalfWords __attribute__((vector_size(VECTOR_BYTES)));
+typedef i16 SignedHalfWords __attribute__((vector_size(VECTOR_BYTES)));
 typedef u32 WordVector __attribute__((vector_size(VECTOR_BYTES)));
 // What the compilers' own functions take.
 typedef char Chars __attribute__((vector_size(VECTOR_BYTES)));

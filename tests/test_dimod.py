@@ -216,14 +216,9 @@ def lattice(vartype="SPIN"):
     return dimod.BQM({7: 0}, couplings, 0, "SPIN").change_vartype(vartype, inplace=False)
 
 
-@pytest.fixture
-def only_bit_sliced(monkeypatch):
-    monkeypatch.setattr("gpuanneal.dimod.sampler.take_reads", None)
-
-
 @pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])
 @pytest.mark.parametrize("threads", [1, 3])
-def test_bit_sliced_backends_agree(compiled, only_bit_sliced, vartype, threads):
+def test_backends_agree_on_a_lattice(compiled, vartype, threads):
     bqm = lattice(vartype)
     settings = {"num_reads": 170, "num_sweeps": 8, "num_sweeps_per_beta": 2, "seed": 1}
     settings |= {"beta_range": (0, 3), "beta_schedule_type": "linear", "threads": threads}
@@ -233,14 +228,14 @@ def test_bit_sliced_backends_agree(compiled, only_bit_sliced, vartype, threads):
     dimod.testing.assert_sampleset_energies(samples, bqm)
 
 
-def test_bit_sliced_reads_are_independent_boltzmann_samples(native, only_bit_sliced):
+def test_reads_of_a_lattice_are_independent_boltzmann_samples(native):
     bqm = lattice()
     energies = SAMPLER.sample(bqm, (1.2, 1.2), 64_000, 200, seed=1).record.energy
     levels, states = np.unique(dimod.ExactSolver().sample(bqm).record.energy, return_counts=True)
     chances = states * np.exp(-1.2 * levels)
     counts = (energies[:, None] == levels).sum(axis=0)
     assert stats.chisquare(counts, chances / chances.sum() * 64_000).pvalue > 1e-3
-    # Reads that shared random numbers would move together, and a word's mean would vary more.
+    # Reads that shared random numbers would move together, and a group's mean would vary more.
     assert 32 * energies.reshape(-1, 32).mean(axis=1).var() == pytest.approx(
         energies.var(), rel=0.1
     )

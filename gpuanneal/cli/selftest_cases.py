@@ -13,9 +13,9 @@ from gpuanneal.arrays import Array
 from gpuanneal.backends import KernelSpec
 from gpuanneal.backends.cuda import CudaBackend
 from gpuanneal.errors import BackendUnavailableError
-from gpuanneal.moves import ColourSweep, FlipChain
+from gpuanneal.moves import ByteSweep, ColourSweep, FlipChain
 from gpuanneal.schedules import Constant, ModifiedLam, Stages
-from gpuanneal.space_moves import Move, Sweep
+from gpuanneal.space_moves import Move
 from gpuanneal.spaces import Bits, Permutation
 from gpuanneal.user import cpp, jit
 
@@ -96,12 +96,12 @@ class _Linked(Annealing):
 class _Sampling(Case):
     """A ring of spins."""
 
-    def __init__(self, move: Move, reads: int, field: int, **more: Any) -> None:
+    def __init__(self, move: Move, reads: int, **more: Any) -> None:
         from gpuanneal.dimod import AnnealingSampler
         from gpuanneal.dimod.models import as_problem, dimod
 
         couplings = {(k, (k + 1) % 40): 1 if k % 3 else -1 for k in range(40)}
-        self._model = dimod.BQM({0: field}, couplings, 0, "SPIN")
+        self._model = dimod.BQM({0: 1}, couplings, 0, "SPIN")
         self._sampler, self._settings = AnnealingSampler(), {"num_reads": reads, **more}
         self.spec = KernelSpec(as_problem(self._model)[0], move, Constant(1), keeps_best=False)
 
@@ -112,14 +112,6 @@ class _Sampling(Case):
         record = samples.record
         is_true = np.array_equal(record.energy, self._model.energies(samples))
         return Answer([record.sample], is_true, 0.0)
-
-
-class _BitSliced(_Sampling):
-    def __init__(self) -> None:
-        super().__init__(Sweep(), 2 * CHAINS, field=0)
-
-    def shape_names(self) -> tuple[str, ...]:
-        return ("thread",)
 
 
 def each_problem() -> dict[str, problems.Problem]:
@@ -165,9 +157,10 @@ def each_feature() -> dict[str, Case | str]:
         "parallel tempering": lambda: Annealing(
             cut, cooperation=cooperation.ParallelTempering(every=100)
         ),
-        "sampler": lambda: _Sampling(Sweep(), CHAINS, field=1),
-        "sampler, bit-sliced": _BitSliced,
-        "sampler, by colour": lambda: _Sampling(ColourSweep(), CHAINS, field=1, order="colour"),
+        "merging": lambda: Annealing(cut, cooperation=cooperation.Merging(every=100)),
+        "sampler": lambda: _Sampling(ByteSweep(), CHAINS),
+        "sampler, one read": lambda: _Sampling(ByteSweep(), 1),
+        "sampler, by colour": lambda: _Sampling(ColourSweep(), CHAINS, order="colour"),
     }
     cases: dict[str, Case | str] = {}
     for name, make in makers.items():

@@ -2,31 +2,21 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from gpuanneal.arrays import Array
-from gpuanneal.backends import Backend, Work
-from gpuanneal.dimod import bit_sliced
+from gpuanneal.backends import Backend
 from gpuanneal.engine import loop
-from gpuanneal.engine.budget import Budget
 from gpuanneal.engine.local_chains import LocalChains
 from gpuanneal.engine.marks import Mark
 from gpuanneal.engine.monitor import Monitor
 from gpuanneal.engine.plan import Plan
 from gpuanneal.parallel.shard_task import turn_size
-from gpuanneal.spaces import Bits
 
 # Where no stop can come between two batches, each holds about this many values.
 _BATCH_VALUES = 2**22
-
-
-def work_of(plan: Plan, sweep: bit_sliced.BitSlicedSweep | None, budget: Budget) -> Work:
-    """Of `take_packed_reads` if there is a sweep, and otherwise of `take_reads`."""
-    plan = plan if sweep is None else _packed(plan, sweep)
-    return Work(plan.spec, plan.chains, plan.steps, budget.seconds, initial=plan.initial)
 
 
 def take_reads(
@@ -55,20 +45,3 @@ def take_reads(
         if not whole or monitor.reason or monitor.seconds_left() <= 0:
             break
     return np.concatenate(states), np.concatenate(costs)
-
-
-def take_packed_reads(
-    plan: Plan, sweep: bit_sliced.BitSlicedSweep, backend: Backend, monitor: Monitor
-) -> tuple[Array, Array]:
-    """The same, 32 reads to a chain."""
-    problem = plan.problem
-    assert isinstance(problem.space, Bits)
-    words, _ = take_reads(_packed(plan, sweep), backend, monitor, None)
-    states = bit_sliced.unpacked(words, problem.space.off)[: plan.chains]
-    return states, problem.price_in_blocks(states)
-
-
-def _packed(plan: Plan, sweep: bit_sliced.BitSlicedSweep) -> Plan:
-    packed = bit_sliced.PackedReads(plan.problem.space.size)
-    chains = -(-plan.chains // bit_sliced.READS_PER_WORD)
-    return replace(plan, problem=packed, move=sweep, chains=chains)

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from gpuanneal import backends, checks
-from gpuanneal.backends import driver
-from gpuanneal.dimod import betas, bit_sliced, solved
+from gpuanneal.backends import Work, driver
+from gpuanneal.dimod import betas, solved
 from gpuanneal.dimod.models import as_problem, dimod, sample_set, start_states
-from gpuanneal.dimod.reads import take_packed_reads, take_reads, work_of
+from gpuanneal.dimod.reads import take_reads
 from gpuanneal.engine.budget import Budget
 from gpuanneal.engine.monitor import Monitor
 from gpuanneal.engine.plan import MOST_CHAINS, Plan, checked_seed
@@ -110,29 +110,22 @@ class AnnealingSampler(dimod.Sampler, dimod.PolySampler):  # type: ignore[misc]
                 plan, chains=max(1, _MOST_BYTES // (problem.space.size + _BYTES_PER_READ))
             )
 
-        sliced = None
-        plain = isinstance(schedule, Stages) and isinstance(move, Sweep) and not interrupt_function
-        if plain and initial is None and plan.chains >= bit_sliced.FEWEST_READS:
-            sliced = bit_sliced.sweep_for(problem, levels * unit, held)
         if isinstance(move, Sweep) and isinstance(schedule, Stages):
             fastest = problem.cpu_sweep(plan.chains)
             plan, asked = replace(plan, move=fastest), replace(asked, move=fastest)
-        work = work_of(plan, sliced, monitor.budget)
+        work = Work(plan.spec, plan.chains, plan.steps, monitor.budget.seconds, initial=initial)
         may_choose &= isinstance(move, Sweep) and (backend == "cuda" or driver.may_have_card())
         gpu_move = problem.gpu_sweep() if may_choose else None
         if gpu_move is not None:
             work = replace(work, gpu_spec=replace(plan, move=gpu_move).spec, gpu_chains=plan.chains)
         hardware = backends.choose(backend, threads, work)
         if gpu_move is not None and hardware.name == "cuda":
-            plan, asked, sliced = replace(plan, move=gpu_move), replace(asked, move=gpu_move), None
+            plan, asked = replace(plan, move=gpu_move), replace(asked, move=gpu_move)
         asked.check_memory(hardware, "num_reads")
 
         prepared = time.perf_counter_ns()
         with driver.explaining_faults(), monitor.watching(progress=False):
-            if sliced:
-                states, costs = take_packed_reads(plan, sliced, hardware, monitor)
-            else:
-                states, costs = take_reads(plan, hardware, monitor, interrupt_function)
+            states, costs = take_reads(plan, hardware, monitor, interrupt_function)
         if monitor.reason is StopReason.INTERRUPTED:
             raise KeyboardInterrupt
         sampled = time.perf_counter_ns()

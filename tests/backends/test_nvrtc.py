@@ -1,11 +1,9 @@
 """The mock card runs PTX. These tests take it further, to machine code."""
 
-import numpy as np
 import pytest
 
 from gpuanneal.backends import cuda
-from gpuanneal.dimod import bit_sliced
-from gpuanneal.problems import Ising
+from gpuanneal.moves import ByteSweep
 from gpuanneal.schedules import LinearAdditive, ModifiedLam
 from gpuanneal.schedules.heat_bath import HeatBath
 from gpuanneal.schedules.ladder import Ladder
@@ -21,8 +19,7 @@ def combinations():
     cooling = LinearAdditive(9, 0.1)
     for name in ("WeightedTardiness", "TSP", "QAP", "Ising", "Bisection", "Floorplan"):
         yield name, PROBLEMS[name].solve_hints().move, cooling
-    ring = Ising(None, {(0, 1): 1, (1, 2): 1, (2, 0): -1})
-    yield "packed", bit_sliced.sweep_for(ring, np.ones(1), 1), cooling
+    yield "Ising", ByteSweep(), cooling
     for schedule in (Ladder(cooling, 10, 2), HeatBath(cooling)):
         yield "Ising", PROBLEMS["Ising"].default_move(), schedule
     if EXHAUSTIVE:
@@ -39,7 +36,7 @@ CASES = [
 @pytest.mark.matrix
 @pytest.mark.parametrize(("name", "move", "schedule", "architecture"), CASES, ids=name_of)
 def test_kernels_assemble_without_a_warning(emulated, name, move, schedule, architecture):
-    program = nvrtc.program_of(PROBLEMS.get(name) or bit_sliced.PackedReads(3), move, schedule)
+    program = nvrtc.program_of(PROBLEMS[name], move, schedule)
     cubin, report = nvrtc.compile_cubin(cuda.module_source(program), architecture)
     assert "warning" not in report
     assert all(entry.encode() in cubin for entry in program.entries)

@@ -28,8 +28,8 @@ def test_every_shape_and_feature_passes_on_a_card(emulated, capsys):
     assert ("colour sweep", "block") in passed
     for name in ("ga.jit cost", "ga.cpp cost", "population annealing", "parallel tempering"):
         assert {(name, "thread"), (name, "warp")} <= passed
-    assert {("sampler", "thread"), ("sampler, bit-sliced", "thread")} <= passed
-    assert ("sampler, bit-sliced", "warp") not in passed
+    assert {("sampler", "thread"), ("sampler, one read", "warp")} <= passed
+    assert ("sampler", "block") not in passed
     assert "GPUANNEAL_SHAPE" not in os.environ
 
 

@@ -1,8 +1,11 @@
+import itertools
+
 import networkx as nx
 import numpy as np
 import pytest
 
 import gpuanneal as ga
+from gpuanneal.backends import open_backend
 from gpuanneal.problems import Bisection
 from gpuanneal.problems.partitioning.coarsening import coarsen
 
@@ -86,3 +89,39 @@ def test_an_unbalanced_state_is_no_start_and_costs_more_than_any_other():
     assert problem.cost([0, 0, 0, 0]) > problem.cost([0, 1, 0, 1])
     with pytest.raises(ValueError, match="initial state 0 is not allowed: the sides"):
         ga.anneal(problem, initial=[0, 0, 0, 1])
+
+
+def evolved(problem, calls=40):
+    """Its clock is the count of times that it was read."""
+    shares = itertools.count(step=1 / calls).__next__
+    return list(problem.solve_hints().evolve(open_backend("native", 2), 60, shares, 1))
+
+
+def with_loose_parts():
+    """Two long paths, some pairs and some lone vertices, of an odd size, with real weights."""
+    edges = {(k, k + 1): 0.5 + k % 7 / 3 for k in range(900) if k != 650}
+    edges |= {(k, k + 1): 1e9 for k in range(902, 960, 2)} | {(k, k): 1 for k in range(960, 1000)}
+    return Bisection(edges)
+
+
+@pytest.mark.parametrize(
+    ("problem", "least"),
+    [(Bisection.hierarchical(6), 2), (with_loose_parts(), 0.5)],
+    ids=["hierarchical", "loose parts"],
+)
+def test_evolved_splits_are_balanced_and_find_the_least_cut(native, problem, least):
+    generations = evolved(problem)
+    assert all(problem.admits(states).all() for states in generations)
+    assert problem.cost(generations[-1][0]) == least
+
+
+def test_nothing_evolves_on_a_graph_without_shape(native):
+    star = Bisection({(0, k): 1 for k in range(1, 1000)})
+    assert evolved(Bisection.random(1000, 8, seed=1)) == evolved(star) == []
+
+
+def test_a_target_stops_the_evolution(native):
+    problem = Bisection.hierarchical(7)
+    result = ga.solve(problem, time_limit=30, target=2, seed=1)
+    assert (result.best_cost, result.stop_reason) == (2, "target")
+    assert ga.anneal(problem, **result.settings).best_cost == 2

@@ -31,7 +31,13 @@ def test_a_result_comes_back_whole(tmp_path):
 
 @pytest.mark.parametrize(
     "setting",
-    [*MOVES, *SCHEDULES, ga.schedules.Stages([3, 1], steps=[5, 9]), *COOPERATIONS],
+    [
+        *MOVES,
+        *SCHEDULES,
+        ga.schedules.Stages([3, 1], steps=[5, 9]),
+        *COOPERATIONS,
+        ga.cooperation.Merging(2.0),
+    ],
     ids=name_of,
 )
 def test_every_setting_comes_back(setting):

@@ -6,6 +6,7 @@ import numpy as np
 
 from gpuanneal.arrays import Array, DType
 from gpuanneal.kernel import Kernel
+from gpuanneal.problems.quadratic.flip_chain import Coupled
 from gpuanneal.space_moves.base import Move, Proposals
 from gpuanneal.space_moves.bit_flip import flip
 from gpuanneal.spaces import Bits, ProblemLike
@@ -15,12 +16,16 @@ from gpuanneal.spaces import Bits, ProblemLike
 class ByteSweep(Move):
     """A `Sweep` whose random numbers suit a CPU: one byte settles nearly every step.
 
-    It is several times as fast on a sparse QUBO, Ising model or max-cut with small whole
-    coefficients, under a schedule that holds each temperature for all chains for a sweep or more.
+    It is two or three times as fast on a sparse QUBO, Ising model or max-cut with small whole
+    coefficients, under `Stages` or `Constant`.
     Its chances are those of a `Sweep`, but a seed leads to other steps.
     """
 
     works_on = Bits
+
+    def check(self, problem: ProblemLike) -> None:
+        if not isinstance(problem, Coupled):
+            raise ValueError("move ByteSweep needs a QUBO, an Ising model or a MaxCut")
 
     def propose(self, proposals: Proposals) -> None:
         flip(proposals, proposals.step % proposals.space.size)

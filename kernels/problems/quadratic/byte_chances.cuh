@@ -33,11 +33,11 @@ struct ByteChances {
       slack |= limits[rise] != bounds[rise][1] >> 24;
       if (bounds[rise - 1][1] >> 24) highest = i8(rise);
     }
+    Bytes before = Bytes{} + i8(-128);
     for (int first = 0; first <= highest; first += 16) {
-      i8 section[VECTOR_BYTES];
-      for (int k = 0; k < VECTOR_BYTES; ++k)
-        section[k] = i8(limits[first + k % 16] ^ (first ? limits[first - 16 + k % 16] : 128));
-      sections[first / 16] = load_bytes(section);
+      u8 section[VECTOR_BYTES];
+      for (int k = 0; k < VECTOR_BYTES; k += 16) __builtin_memcpy(section + k, limits + first, 16);
+      sections[first / 16] = load_bytes(section) ^ before, before = load_bytes(section);
     }
   }
 

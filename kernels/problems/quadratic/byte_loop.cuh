@@ -54,10 +54,16 @@ struct ByteSweeps {
     GA_EACH_LANE(lane) best_after[lane] = group.cost[lane] == group.best[lane] ? begin - 1 : NEVER;
     // In the order in which a transposition leaves each chain's byte in its lane.
     WordVector keys[2][VECTORS][4];
-    for (int key = 0; key < 2; ++key) {
-      for (int lane = 0; lane < LANES; ++lane)
-        keys[key][lane / VECTOR_BYTES][lane % 4][lane % VECTOR_BYTES / 4] =
-            group.streams[key][lane];
+    GA_UNROLL
+    for (int k = 0; k < 2 * VECTORS; ++k) {
+      const u32* stream_words = group.streams[k / VECTORS] + k % VECTORS * VECTOR_BYTES;
+      u32 words[4][VECTOR_BYTES / 4];
+      GA_INDEPENDENT
+      for (int word = 0; word < VECTOR_BYTES / 4; ++word) {
+        GA_UNROLL
+        for (int part = 0; part < 4; ++part) words[part][word] = stream_words[4 * word + part];
+      }
+      __builtin_memcpy(keys[k / VECTORS][k % VECTORS], words, sizeof words);
     }
     for (int k = begin; k < end;) {
       f32 temperature;
@@ -88,14 +94,25 @@ struct ByteSweeps {
       GA_EACH_LANE(lane) fields[lane] = bytes[lane];
       return;
     }
-    alignas(2 * LANES) i16 sums[LANES];
-    GA_EACH_UNROLLED_LANE(lane) sums[lane] = i16(problem.linear[variable]);
+    // The bytes at even and at odd places are widened where they lie, which takes no shuffle.
+    HalfWords sums[VECTORS][2];
+    for (auto& pair : sums) pair[0] = pair[1] = HalfWords{} + u16(problem.linear[variable]);
     for (int edge = problem.starts[variable]; edge < problem.starts[variable + 1]; ++edge) {
-      const i8* values = values_of_neighbour(edge);
-      const i16 coupling = i16(problem.couplings[edge]);
-      GA_EACH_UNROLLED_LANE(lane) sums[lane] += coupling * values[lane];
+      const u16 coupling = u16(problem.couplings[edge]);
+      GA_UNROLL
+      for (int v = 0; v < VECTORS; ++v) {
+        const auto values = HalfWords(load_bytes(values_of_neighbour(edge) + v * VECTOR_BYTES));
+        sums[v][0] += HalfWords(SignedHalfWords(values << 8) >> 8) * coupling;
+        sums[v][1] += HalfWords(SignedHalfWords(values) >> 8) * coupling;
+      }
     }
-    GA_EACH_UNROLLED_LANE(lane) fields[lane] = sums[lane];
+    for (int v = 0; v < VECTORS; ++v) {
+      i16 halves[2][VECTOR_BYTES / 2], *wide = fields + v * VECTOR_BYTES;
+      __builtin_memcpy(halves, sums[v], sizeof halves);
+      GA_INDEPENDENT
+      for (int k = 0; k < VECTOR_BYTES / 2; ++k)
+        wide[2 * k] = halves[0][k], wide[2 * k + 1] = halves[1][k];
+    }
   }
 
   // The best state is the current one, less the flips from `begin` to `end` that came after it.
