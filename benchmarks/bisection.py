@@ -19,8 +19,9 @@ def graphs(folder):
     optima(folder)
     for path in sorted(set(folder.iterdir()) - {folder / "optima.tsv"}):
         yield path.name, ga.load(path)
-    for size in (10_000, 200_000):
+    for size in (10_000, 100_000, 200_000):
         yield "geometric, degree 8", ga.problems.Bisection.geometric(size, 8, seed=1)
+    yield "hierarchical", ga.problems.Bisection.hierarchical(7)
 
 
 def rows(folder, seconds):

@@ -20,10 +20,9 @@ def gset_rows(folder, seconds):
     gaps = []
     for name, best in optima(folder).items():
         problem = ga.load(folder / f"{name}.txt")
-        if problem.space.size <= 5000:
-            cut = ga.solve(problem, time_limit=seconds, seed=1).objective
-            gaps.append(100 * (1 - cut / best))
-            yield name, problem.space.size, f"{best:.0f}", cut, f"{gaps[-1]:.3f}"
+        cut = ga.solve(problem, time_limit=seconds, seed=1).objective
+        gaps.append(100 * (1 - cut / best))
+        yield name, problem.space.size, f"{best:.0f}", cut, f"{gaps[-1]:.3f}"
     yield "mean", "", "", "", f"{statistics.mean(gaps):.3f}"
 
 
@@ -36,8 +35,12 @@ def beasley_rows(folder):
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__, seconds=10.0)
+    options = arguments(__doc__, seconds=10.0, longest=60.0)
     header = ("graph", "vertices", "best known", "cut", "gap, %")
     table(header, gset_rows(options.data / "gset", options.seconds))
+    if options.longest:
+        largest = ga.load(options.data / "gset" / "G81.txt")
+        cut = ga.solve(largest, time_limit=options.longest, seed=1).objective
+        print(f"G81 in {options.longest:g} s: {cut}\n")
     table(("file", "listed", "found in 1 s"), beasley_rows(options.data / "qubo"))
     print(f"10^6 variables, 3·10^6 couplings, 64 chains: {in_new_process(MILLION):.0f} MB at peak")

@@ -13,10 +13,11 @@ from common import arguments, optima, table, timed
 from dwave.samplers import SimulatedAnnealingSampler
 
 from gpuanneal.dimod import AnnealingSampler
-from gpuanneal.dimod.models import as_problem
-from gpuanneal.solving.temperatures import cooling
 
 OURS, NEAL, JIJ = AnnealingSampler(), SimulatedAnnealingSampler(), openjij.SASampler()
+READS = 1, 16, 256
+# The most updates in a read, since 256 reads of a large graph take the peer minutes.
+SWEPT = 10**6
 
 
 def model(data, name):
@@ -35,24 +36,34 @@ def model(data, name):
 
 
 def speed_rows(data, rounds):
-    """Both run 1000 sweeps of one geometric schedule. They take turns, to meet the same noise."""
+    """Both take the same reads and sweeps. They take turns, to meet the same noise."""
     ratios = []
-    for name in ("G1", "G11", "G14", "G22", "G55"):
+    for name in optima(data / "gset"):
         bqm, _ = model(data, name)
-        OURS.sample(bqm, num_reads=512, num_sweeps=1, threads=1)
-        reads = (512 if len(bqm) <= 2000 else 256), 16
-        rates, energies = ([], []), ([], [])
-        for seed in range(rounds):
-            for side, (sampler, extra) in enumerate(((OURS, {"threads": 1}), (NEAL, {}))):
-                options = {"num_reads": reads[side], "seed": seed, **extra}
-                seconds, samples = timed(lambda s=sampler, b=bqm, o=options: s.sample(b, **o))
-                rates[side].append(reads[side] * 1000 * len(bqm) / seconds / 1e6)
-                energies[side].extend(samples.record.energy)
-        ours, theirs = map(statistics.median, rates)
-        ratios.append(ours / theirs)
-        means = (f"{np.mean(e):.1f} ± {np.std(e) / math.sqrt(len(e)):.1f}" for e in energies)
-        yield name, f"{ours:.0f}", f"{theirs:.1f}", f"{ratios[-1]:.1f}", *means
-    yield "geometric mean", "", "", f"{statistics.geometric_mean(ratios):.1f}", "", ""
+        sweeps = min(1000, SWEPT // len(bqm))
+        rates = [rates_for(bqm, reads, sweeps, max(1, rounds // reads)) for reads in READS]
+        ratios.append([ours / theirs for ours, theirs, _ in rates])
+        cells = (f"{ours:.0f} ({ours / theirs:.1f} ×)" for ours, theirs, _ in rates)
+        _, theirs, apart = rates[-1]
+        degree = 2 * bqm.num_interactions / len(bqm)
+        yield name, f"{degree:.0f}", sweeps, *cells, f"{theirs:.0f}", f"{apart:+.1f}"
+    means = (f"{statistics.geometric_mean(column):.1f} ×" for column in zip(*ratios, strict=True))
+    yield "geometric mean", "", "", *means, "", ""
+
+
+def rates_for(bqm, reads, sweeps, rounds):
+    """Ours and theirs, and how many standard errors our mean energy is above theirs."""
+    OURS.sample(bqm, num_reads=reads, num_sweeps=1, threads=1)
+    seconds, energies = ([], []), ([], [])
+    for seed in range(rounds):
+        for side, (sampler, extra) in enumerate(((OURS, {"threads": 1}), (NEAL, {}))):
+            options = {"num_reads": reads, "num_sweeps": sweeps, "seed": seed, **extra}
+            took, samples = timed(lambda s=sampler, o=options: s.sample(bqm, **o))
+            seconds[side].append(took)
+            energies[side].extend(samples.record.energy)
+    error = math.sqrt(np.var(energies, axis=1).sum() / len(energies[0])) or 1
+    apart = (np.mean(energies[0]) - np.mean(energies[1])) / error
+    return *(reads * sweeps * len(bqm) / statistics.median(s) / 1e6 for s in seconds), apart
 
 
 def time_to_solution(sample, bqm, best, batch, seconds):
@@ -73,27 +84,18 @@ def time_to_solution(sample, bqm, best, batch, seconds):
 
 
 def solution_rows(data, seconds):
-    """The peers run at their defaults. We run at neal's, and at the temperatures of `solve`."""
+    """All run at their default temperatures, which for us are neal's."""
 
-    def at_defaults(bqm, **options):
+    def ours(bqm, **options):
         return OURS.sample(bqm, threads=1, **options)
 
     for name in ("G1", "G11", "G43", "bqp500-1"):
         bqm, best = model(data, name)
-        problem, unit = as_problem(bqm)
-        tuning = problem.solve_hints()
-
-        def tuned(bqm, num_reads, num_sweeps, problem=problem, tuning=tuning, unit=unit):
-            betas = 1 / (unit * cooling(problem, tuning, tuning.span, num_sweeps))
-            return at_defaults(
-                bqm, num_reads=num_reads, beta_schedule_type="custom", beta_schedule=betas
-            )
-
-        at_defaults(bqm, num_reads=512, num_sweeps=1)
-        ours = [time_to_solution(s, bqm, best, 512, seconds / 4) for s in (tuned, at_defaults)]
+        ours(bqm, num_reads=256, num_sweeps=1)
+        own = time_to_solution(ours, bqm, best, 256, seconds)
         peers = [time_to_solution(s.sample, bqm, best, 32, seconds) for s in (NEAL, JIJ)]
-        shown = [f"{t:.3g} ({s}, {h})" if h else "not reached" for t, s, h in ours + peers]
-        yield name, *shown, *(f"{min(peers)[0] / time[0]:.0f}" for time in ours)
+        shown = [f"{t:.3g} ({s}, {h})" if h else "not reached" for t, s, h in (own, *peers)]
+        yield name, *shown, f"{min(peers)[0] / own[0]:.0f}"
 
 
 def small_call_milliseconds():
@@ -105,12 +107,13 @@ def small_call_milliseconds():
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__, rounds=3, seconds=4.0)
-    header = ("graph", "million updates a second", "dwave-samplers", "ratio")
-    table((*header, "mean energy", "dwave-samplers"), speed_rows(options.data, options.rounds))
+    options = arguments(__doc__, rounds=9, seconds=4.0)
+    if options.rounds:
+        print("Million updates a second, and the ratio to dwave-samplers:\n")
+        header = "graph", "degree", "sweeps", "1 read", "16 reads", "256 reads", "dwave-samplers"
+        table((*header, "energies apart"), speed_rows(options.data, options.rounds))
     print(f"One read of 20 variables: {small_call_milliseconds():.1f} ms\n")
     if options.seconds:
         print("Seconds to the best known with 99% confidence (sweeps, hits):\n")
-        header = ("model", "tuned", "neal's defaults", "dwave-samplers", "OpenJij")
-        rows = solution_rows(options.data, options.seconds)
-        table((*header, "ratio, tuned", "ratio, defaults"), rows)
+        header = "model", "gpuanneal", "dwave-samplers", "OpenJij", "ratio"
+        table(header, solution_rows(options.data, options.seconds))

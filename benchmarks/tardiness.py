@@ -30,6 +30,14 @@ def solve_row(cases, seconds, seed):
     return seed, *gaps(found, [best for _, best in cases]), f"{max(t for t, _ in runs):.3f}"
 
 
+def optima_rows(cases, seconds):
+    """It times the way to each optimum, so it is told that."""
+    runs = [(ga.solve(p, time_limit=seconds, seed=1, target=best), best) for p, best in cases]
+    reached = [result.seconds for result, best in runs if result.best_cost <= best]
+    found, best = zip(*((result.best_cost, best) for result, best in runs), strict=True)
+    yield f"{len(reached)} of {len(runs)}", f"{np.median(reached):.2f}", *gaps(found, best)
+
+
 def cooperation_rows(cases, steps):
     """Both sides get the moves and temperatures that `solve` chooses."""
     found = {"cooperating": [], "independent": []}
@@ -46,9 +54,12 @@ def cooperation_rows(cases, steps):
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__, seconds=2.0, seeds=1, steps=20_000)
+    options = arguments(__doc__, seconds=2.0, seeds=1, steps=20_000, longest=10.0)
     cases, header = instances(options.data), ("%ΔOptSum", "%ΔOpt", "zero optima")
     rows = (solve_row(cases, options.seconds, seed) for seed in range(1, options.seeds + 1))
     table(("seed", *header, "longest wall time, s"), rows)
+    if options.longest:
+        reached = f"optima in {options.longest:g} s", "median seconds"
+        table((*reached, *header), optima_rows(cases, options.longest))
     if options.steps:
         table(("run", *header), cooperation_rows(cases, options.steps))
