@@ -193,6 +193,13 @@ def test_bad_arguments_are_named(options):
         SAMPLER.sample(glass(3), **options)
 
 
+@pytest.mark.parametrize("reads", [1, 20])
+def test_an_empty_model_and_one_of_python_numbers(reads):
+    assert SAMPLER.sample_ising({}, {}, num_reads=reads).record.energy.tolist() == [0] * reads
+    bqm = dimod.BQM({0: 1}, {(0, 1): -1}, 0, "SPIN", dtype=object)
+    dimod.testing.assert_sampleset_energies(SAMPLER.sample(bqm, num_reads=reads), bqm)
+
+
 def test_a_bad_bias_is_named():
     with pytest.raises(ValueError, match="the bias of 'b' is nan"):
         SAMPLER.sample_ising({"a": 1, "b": np.nan}, {})

@@ -118,8 +118,8 @@ def anneal(
         cooperation.check(problem)
     if checks.instance("eliminate", eliminate, bool, "True or False"):
         problem.core()
-        if move.rewrites:
-            raise ValueError("eliminate cannot go with a Custom move, which needs whole states")
+        if move.rewrites or move.keeps_ones:
+            raise ValueError(f"eliminate cannot go with move {move!r}, which needs whole states")
     given = None if schedule is None else _as_schedule(schedule)
     call = {"function": "anneal", "chains": chains, "steps": steps, "schedule": given, "move": move}
     call |= {"initial": initial, "restarts": restarts, "cooperation": cooperation}

@@ -116,7 +116,7 @@ def solve(
         # A move of the user's choice may keep chains to a part of the space.
         may_enumerate=move is None,
     )
-    if stored.holds("refined") is not False:
+    if not stored.resumes_without("refined"):
         request = request.refined(budget)
     with open_hardware(_work_of(request, budget), backend, threads, devices, client) as hardware:
         saved = stored.attach(monitor, hardware)

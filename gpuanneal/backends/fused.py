@@ -31,7 +31,9 @@ class FusedBatch(KernelBatch):
             self.fewest_steps = max(1, self._layout.shape.fewest_steps() // spec.effort)
             entries_per_step = _ENTRIES_PER_PLAIN_STEP * spec.effort + spec.problem.pricing_width()
             if self.reads_holds:  # a step touches one variable's neighbours at most
-                entries_per_step = 1 + spec.problem.pricing_width() // spec.problem.space.size
+                entries_per_step = 1 + spec.problem.pricing_width() // max(
+                    1, spec.problem.space.size
+                )
             self.safe_steps = 1 + _SAFE_ENTRIES // (chains * entries_per_step)
 
     def _price_states(self) -> None:

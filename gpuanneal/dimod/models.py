@@ -10,7 +10,7 @@ import numpy as np
 from gpuanneal import rng
 from gpuanneal.arrays import Array
 from gpuanneal.extras import require
-from gpuanneal.formats.dimod_models import bqm_terms
+from gpuanneal.formats.dimod_models import bqm_terms, is_numbered
 from gpuanneal.problems.quadratic.base import Quadratic
 from gpuanneal.spaces import Bits, Spins
 
@@ -45,7 +45,7 @@ def sample_set(bqm: Any, problem: Quadratic, states: Array, energies: Array) -> 
     columns = [("sample", np.int8, states.shape[1:]), ("energy", float), ("num_occurrences", int)]
     record = np.empty(len(states), columns)
     record["sample"], record["energy"], record["num_occurrences"] = states, energies, 1
-    labels = range(problem.space.size) if bqm.variables.is_range else problem.labels
+    labels = range(problem.space.size) if is_numbered(bqm) else problem.labels
     return dimod.SampleSet(record.view(np.recarray), labels, {}, bqm.vartype)
 
 

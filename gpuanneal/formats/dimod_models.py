@@ -57,8 +57,13 @@ def bqm_terms(bqm: Any) -> tuple[Terms, float]:
     return terms, checks.number("the model's offset", float(offset))
 
 
+def is_numbered(bqm: Any) -> bool:
+    """Whether its variables are known to be 0 to n - 1 in order. dimod then looks up no label."""
+    return bool(getattr(bqm.variables, "is_range", False))
+
+
 def _vectors(bqm: Any) -> tuple[Sequence[Hashable], Any]:
-    if bqm.variables.is_range:  # dimod then looks up no label
+    if is_numbered(bqm):
         return tuple(range(len(bqm.variables))), bqm.to_numpy_vectors()
     labels = in_order(bqm.variables)
     return labels, bqm.to_numpy_vectors(variable_order=labels)

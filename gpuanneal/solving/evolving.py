@@ -8,7 +8,6 @@ from gpuanneal.engine import loop
 from gpuanneal.engine.marks import Mark
 from gpuanneal.engine.monitor import Monitor
 from gpuanneal.engine.plan import Plan
-from gpuanneal.engine.stop_rules import LowerBound
 from gpuanneal.parallel.placement import open_chains
 from gpuanneal.solving.request import SolveRequest
 from gpuanneal.solving.round import Finished
@@ -26,8 +25,7 @@ def evolved(
     evolve = request.hints.evolve
     if evolve is None or request.initial is not None or not (cpu := hardware.compiled_host()):
         return None
-    floor, clock = plan.problem.floor, monitor.clock
-    rules = [*request.rules, *([] if floor is None else [LowerBound(floor)])]
+    rules, clock = request.rules_for(plan), monitor.clock
     began = reported = clock.seconds()
     seconds, best = _SHARE * (deadline - began), None
 

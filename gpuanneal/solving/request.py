@@ -6,7 +6,7 @@ from gpuanneal.arrays import Array
 from gpuanneal.cooperation import PopulationAnnealing
 from gpuanneal.engine.budget import Budget
 from gpuanneal.engine.plan import Plan
-from gpuanneal.engine.stop_rules import StopRule
+from gpuanneal.engine.stop_rules import LowerBound, StopRule
 from gpuanneal.problems import Problem
 from gpuanneal.problems.hints import SolveHints
 from gpuanneal.schedules import Constant
@@ -41,6 +41,11 @@ class SolveRequest:
         if budget.steps is not None:
             seconds = budget.steps * (self.chains or CHAINS_FOR_STEPS) * _FASTEST_STEP_SECONDS
         return replace(self, hints=self.hints.for_seconds(seconds), is_refined=True)
+
+    def rules_for(self, plan: Plan) -> list[StopRule]:
+        """With the cost that no state can beat, where one is known."""
+        floor = plan.spec.problem.floor
+        return [*self.rules, *([] if floor is None else [LowerBound(floor)])]
 
     def blank_plan(self) -> Plan:
         """Each round fills in its own chains, steps, seed and schedule."""

@@ -14,7 +14,7 @@ from gpuanneal.engine.marks import Mark
 from gpuanneal.engine.monitor import Monitor
 from gpuanneal.engine.plan import Plan
 from gpuanneal.engine.snapshot import Outcome, Snapshot
-from gpuanneal.engine.stop_rules import LowerBound, spacing_of
+from gpuanneal.engine.stop_rules import spacing_of
 from gpuanneal.parallel.placement import open_chains
 from gpuanneal.schedules import Stages
 from gpuanneal.solving.patience import StagePatience
@@ -72,9 +72,7 @@ class Round:
         self.chains = open_chains(plan, hardware, monitor, start)
         self._setup_seconds, self._seconds_per_step = self._clock.seconds() - began, 0.0
 
-        floor = plan.spec.problem.floor
-        bound = [] if floor is None else [LowerBound(floor)]
-        self._rules = [*request.rules, *bound]
+        self._rules = request.rules_for(plan)
         # A bound that is seldom reached is not worth further round trips, or an idle GPU.
         is_far = self.chains.is_remote or (hardware.name == "cuda" and deadline is not None)
         spaced = request.rules if is_far else self._rules

@@ -219,10 +219,10 @@ class Search:
             self._state = self._state._replace(deadlines=deadlines)
         while self._state.deadlines:
             deadline, *later = self._state.deadlines
-            self._state = self._state._replace(deadlines=tuple(later))
             starts = self._evolved_starts(deadline)
-            if monitor.reason:
+            if monitor.reason:  # a resumed search begins this round again
                 return None
+            self._state = self._state._replace(deadlines=tuple(later))
             seconds = deadline - self._clock.seconds()
             merged = self._chains_to_merge(seconds)
             chains = merged or self._request.chains or self._sizing.chains_for(seconds, rate)

@@ -58,10 +58,10 @@ class Checkpoint:
                 raise self._refusal(other)
         files.remove_drafts(target)
 
-    def holds(self, key: str) -> bool | None:
-        """Whether the state from which to resume has this key. None if there is no such state."""
+    def resumes_without(self, key: str) -> bool:
+        """Whether there is a state from which to resume, and it lacks this key."""
         with self.reading():
-            return None if self._saved is None else key in self._saved["state"]
+            return self._saved is not None and key not in self._saved["state"]
 
     def attach(self, monitor: Monitor, hardware: Hardware) -> dict[str, Any] | None:
         """Has the monitor write it from now on, and gives the state from which to resume."""

@@ -1,4 +1,5 @@
 import itertools
+import signal
 
 import networkx as nx
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 import gpuanneal as ga
 from gpuanneal.backends import open_backend
 from gpuanneal.problems import Bisection
+from gpuanneal.problems.partitioning import multilevel
 from gpuanneal.problems.partitioning.coarsening import coarsen
 
 
@@ -118,6 +120,7 @@ def test_evolved_splits_are_balanced_and_find_the_least_cut(native, problem, lea
 def test_nothing_evolves_on_a_graph_without_shape(native):
     star = Bisection({(0, k): 1 for k in range(1, 1000)})
     assert evolved(Bisection.random(1000, 8, seed=1)) == evolved(star) == []
+    assert evolved(Bisection.random(20_000, 8, seed=1)) == []
 
 
 def test_a_target_stops_the_evolution(native):
@@ -125,3 +128,21 @@ def test_a_target_stops_the_evolution(native):
     result = ga.solve(problem, time_limit=30, target=2, seed=1)
     assert (result.best_cost, result.stop_reason) == (2, "target")
     assert ga.anneal(problem, **result.settings).best_cost == 2
+
+
+def test_a_search_that_stops_while_it_evolves_resumes_that_round(native, tmp_path, monkeypatch):
+    monkeypatch.setattr("gpuanneal.solving.shares.deadlines", lambda now, limit, pilot: (0.5, 30))
+    problem, calls, evolve = Bisection.hierarchical(5), [], multilevel.evolve
+
+    def interrupted_the_second_time(*arguments):
+        calls.append(arguments)
+        if len(calls) == 2:
+            signal.raise_signal(signal.SIGINT)
+        return evolve(*arguments)
+
+    monkeypatch.setattr(multilevel, "evolve", interrupted_the_second_time)
+    settings = {"time_limit": 30, "seed": 1, "checkpoint": tmp_path / "run.npz"}
+    monkeypatch.setattr("gpuanneal.solving.shares.pilot_seconds", lambda *_, **__: 0.01)
+    assert ga.solve(problem, **settings).stop_reason == "interrupted"
+    assert ga.solve(problem, callback=lambda _: True, **settings).stop_reason == "callback"
+    assert len(calls) == 3

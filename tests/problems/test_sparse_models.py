@@ -131,8 +131,9 @@ def test_a_tree_is_solved_exactly(native):
         (
             PROBLEMS["Ising"],
             {"eliminate": True, "move": ga.moves.Custom(flip_pancakes)},
-            "eliminate cannot go with a Custom",
+            "eliminate cannot go with move Custom",
         ),
+        (PROBLEMS["Ising"], {"eliminate": True, "move": ga.moves.BitExchange()}, "move BitExch"),
         (PROBLEMS["OneMax"], {"cooperation": Merging()}, "Merging needs a QUBO"),
     ],
 )

@@ -23,7 +23,7 @@ from gpuanneal.spaces import Bits
 _IMBALANCE = 0.02
 # Huge weights are left out of the mean if they make it this many times as large.
 _SWAMPED = 8
-# The coarsening counts weights in sixteenths of the unit, up to this many.
+# Coarsening clips weights to this: in sixteenths of the unit on the host, in units in the kernel.
 _HEAVIEST_LINK = 2**24
 _MOST_GROWN, _MOST_COARSENINGS = 64, 16
 # Reckoned and not timed, so that a count of steps gives the same starts on every machine.

@@ -54,7 +54,7 @@ def evolve(
         # Of splits with equal cuts the newest stays, since the others are likely its ancestors.
         cuts, kept = np.unique(np.concatenate([new_cuts, cuts]), return_index=True)
         cuts, splits = cuts[:_POPULATION], np.concatenate([labels, splits])[kept[:_POPULATION]]
-        if cuts[0] > most_cut:
+        if cuts[0] > most_cut or cuts[-1] == np.inf:
             return
         yield splits[:_GIVEN].take(places, axis=1).view(np.int8)
         if 2 * spent() - began > 1 or made - gained_at > max(_PATIENCE, gained_at):

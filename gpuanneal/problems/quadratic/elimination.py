@@ -17,6 +17,8 @@ from gpuanneal.problems.terms import Terms, diagonal_terms
 MOST_NEIGHBOURS = 3
 # Each round removes variables that share no term. One that would remove under this share ends it.
 _LEAST_SHARE = 1 / 200
+# So does having gone through the entries this often. A round has the fixed cost of so many more.
+_MOST_PASSES, _ENTRIES_PER_ROUND = 24, 2000
 # The neighbours' bits in each of their eight cases.
 _CASES = np.arange(8)[:, None] >> np.arange(MOST_NEIGHBOURS) & 1
 
@@ -41,7 +43,9 @@ class Elimination:
             linear = 2 * (linear - pairs.around(pairs.values))
             pairs = replace(pairs, values=4 * pairs.values)
         linear, remains = linear.copy(), np.ones(len(linear), bool)
-        while remains.any():
+        work_left = _MOST_PASSES * (self._size + len(pairs.values) + _ENTRIES_PER_ROUND)
+        while remains.any() and work_left > 0:
+            work_left -= self._size // 4 + len(pairs.values) + _ENTRIES_PER_ROUND
             removed, terms = _removable(linear, pairs, remains, len(self._rounds))
             if len(removed.variables) < _LEAST_SHARE * np.count_nonzero(remains):
                 break

@@ -31,6 +31,8 @@ _HOTTEST_FOR_HUBS = 1.4
 
 
 class Hinted(Coupled, Protocol):
+    """`Quadratic`, which imports this module."""
+
     space: Space
 
     @functools.cached_property

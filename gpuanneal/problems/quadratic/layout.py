@@ -117,7 +117,7 @@ class QuadraticLayout:
         mirrors = np.concatenate([self._mirrors, np.zeros(_CPU_WINDOW, np.int8)])
         rows, columns = self._pairs.rows, self._pairs.columns
         entangled = np.zeros(len(mirrors) // _CPU_WINDOW * _CPU_WINDOW, bool)
-        entangled[rows[rows ^ columns < _CPU_WINDOW]] = True
+        entangled[rows[rows // _CPU_WINDOW == columns // _CPU_WINDOW]] = True
         more = {
             "mirrors": mirrors.astype(self._field),
             "entangled": np.packbits(entangled, bitorder="little").view(np.uint32),

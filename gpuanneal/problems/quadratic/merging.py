@@ -44,6 +44,7 @@ class Merger:
 
     def kernel(self, states: Array, partners: Array, merged: Array) -> Kernel:
         """Does the same to `merged`, which starts as a copy of the states."""
+        room = 3 * len(self._fields) // 2 + 2  # a word and two bytes for each variable
         fields = {
             "size": np.int32(len(self._fields)),
             "is_symmetric": np.int32(self._is_symmetric),
@@ -54,6 +55,8 @@ class Merger:
             "states": states,
             "partners": partners.astype(np.int64),
             "merged": merged,
+            "room": np.int64(room),
+            "workspaces": np.empty((len(states), room), np.int32),
         }
         return Kernel("problems/quadratic/merging.cuh", f"Merge<{self._off}>", fields)
 

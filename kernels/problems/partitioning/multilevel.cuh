@@ -112,6 +112,10 @@ struct Border {
 
 struct Multilevel {
   static constexpr int MOST_LEVELS = 40, COARSEST = 200;
+  // A large graph whose coarsest level keeps this share of its weight is nearly all border, so
+  // annealing would be slow and in vain. Its cut is given as infinite, and its row is no split.
+  static constexpr int LARGE = 4000;
+  static constexpr f64 MOST_KEPT = 0.3;
   // A level is cooled between these multiples of its typical tie. A fresh split starts at 1.
   static constexpr f32 HOT = 0.4f, COLD = 0.05f;
   // In those ties, the fee for the square of a lead of one typical vertex. It rises on a small
@@ -122,7 +126,7 @@ struct Multilevel {
   } chains;
   int size, sweeps;
   const i32* starts;
-  const i32* arcs;  // heads, and the bits of weights
+  const i32* arcs;  // each an `Arc`: the head, and the bits of the weight
   const i32* masses;
   // A row for each chain. It holds a split in bit 0, and another in bit 1, whose borders no
   // coarsening may cross; or all zeros, to start afresh. It ends as a balanced split.
@@ -154,6 +158,10 @@ struct Multilevel {
       levels[top + 1] = coarsener.coarser(levels[top], 1 + 3 * (size / COARSEST), stream, arena);
       if (++top, levels[top].size > 0.9 * levels[top - 1].size) break;
     }
+    if (size > LARGE && weight_of(levels[top]) > MOST_KEPT * weight_of(levels[0])) {
+      cuts[chain] = highest<f64>();
+      return;
+    }
     for (int k = 0; is_fresh && k < levels[top].size; ++k)
       levels[top].labels[k] = stream.next() & 1;
 
@@ -173,6 +181,12 @@ struct Multilevel {
     }
     for (int k = 0; k < size; ++k) levels[0].labels[k] &= 1;
     cuts[chain] = border.cut;
+  }
+
+  GA_FN static f64 weight_of(const Level& level) {
+    f64 sum = 0;
+    for (int arc = 0; arc < level.starts[level.size]; ++arc) sum += level.arcs[arc].weight;
+    return sum;
   }
 
   // The mean over some vertices of the root of the sum of their squared weights.

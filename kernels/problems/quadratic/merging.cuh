@@ -19,13 +19,13 @@ struct Merge {
   const i8* states;
   const i64* partners;
   i8* merged;  // at first a copy of the states
+  i64 room;
+  i32* workspaces;  // a group of chains uses only that of its first
 
   GA_FN void run(int first, int count) const {
-    i32* part = static_cast<i32*>(__builtin_malloc((size + 1) * (sizeof(i32) + 2)));
-    if (!part) __builtin_trap();
+    i32* part = workspaces + i64(first) * room;
     i8* marks = reinterpret_cast<i8*>(part + size + 1);
     for (int chain = first; chain < first + count; ++chain) merge(chain, part, marks, marks + size);
-    __builtin_free(part);
   }
 
  private:
