@@ -16,13 +16,14 @@ class Exchange:
 
     backend: Backend
     batch: Batch
-    problem: ProblemLike
     # How many meetings came before it in this run, and random bits of its own.
     number: int
     key: int
     # The schedule's temperature after the last meeting, and after this one.
     before: float
     after: float
+    # The one that the batch walks on.
+    problem: ProblemLike | None = None
 
 
 @dataclass(frozen=True)

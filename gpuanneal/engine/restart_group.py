@@ -150,9 +150,6 @@ class RestartGroup:
             self.batch.resynchronise()
         key = rng.derive(plan.seed, position.restart, step) ^ self._island_key
         before, after = (float(self._entry_at(at)) for at in (position.exchanged_at, step))
-        plan.cooperation.exchange(
-            Exchange(
-                self._backend, self.batch, plan.spec.problem, position.exchanges, key, before, after
-            )
-        )
+        meeting = position.exchanges, key, before, after
+        plan.cooperation.exchange(Exchange(self._backend, self.batch, *meeting, plan.spec.problem))
         self.position = position._replace(exchanges=position.exchanges + 1, exchanged_at=step)

@@ -157,7 +157,9 @@ class NumbaBuild(Build):
             inlined = numba.njit(inline="always")(self._compiled.py_func)
             with warnings.catch_warnings():  # the first compile has given the user's own
                 warnings.simplefilter("ignore")
-                call = numba.njit(inline="always")(self.caller(inlined, views))
+                # Numba's `try` does not catch a `raise` that it has inlined into it.
+                inline = "always" if self._signature.role is Role.COST else "never"
+                call = numba.njit(inline=inline, forceinline=True)(self.caller(inlined, views))
                 return self._entry_to(call, states.size)
         except Exception:  # Numba cannot inline every function, nor pass these arrays to all
             return self._entry_to(self._call)
@@ -174,18 +176,19 @@ class NumbaBuild(Build):
         from gpuanneal.user.numba_arrays import room_on_the_stack
 
         arrays = [f"carray(v0, (s0, {int(size or 0) or 'n0'}))[k]", *self._data_arrays()]
+        names = ", ".join(["v0, n0, s0", *self._signature.members()])
         lines = [
-            f"def made(out, ended, {', '.join(['v0, n0, s0', *self._signature.members()])}):",
+            f"def made(out, {names}):",
             # Nothing that the function reads can lie there, which LLVM cannot know of `out`.
             " prices = room(out)",
-            " try:",
-            f"  for k in range(s0): prices[k] = call({', '.join(arrays)})",
-            " except Exception: return",
+            f" for k in range(s0): prices[k] = call({', '.join(arrays)})",
             " for k in range(s0): out[k] = prices[k]",
-            " ended[0] = 1",
         ]
-        room = room_on_the_stack(_MOST_IN_A_GROUP)
-        return _defined("\n".join(lines), call=call, carray=self._numba.carray, room=room)
+        room, numba = room_on_the_stack(_MOST_IN_A_GROUP), self._numba
+        each = _defined("\n".join(lines), call=call, carray=numba.carray, room=room)
+        body = f" try: each(out, {names}); ended[0] = 1\n except Exception: pass"
+        source = f"def made(out, ended, {names}):\n{body}"
+        return _defined(source, each=numba.njit(forceinline=True)(each))
 
     def _data_arrays(self) -> list[str]:
         arrays = []

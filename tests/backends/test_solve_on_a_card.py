@@ -11,9 +11,9 @@ from gpuanneal.solving.request import SolveRequest
 from gpuanneal.solving.round import Rate
 from gpuanneal.solving.sizing import Sizing
 from tests.support import assert_same_run
-from tests.support.cases import PROBLEMS
 
-CUT = PROBLEMS["MaxCut"]
+# No vertex has so few neighbours that it is eliminated.
+CUT = ga.problems.MaxCut({(k, (k + step) % 45): 1 for k in range(45) for step in (1, 7)})
 
 
 def test_by_the_clock_it_sweeps_by_colour_and_any_backend_repeats_it(emulated):
@@ -33,7 +33,8 @@ def test_it_keeps_the_users_move(emulated):
 
 
 @pytest.mark.parametrize(
-    ("first", "second", "move"), [("cuda", "native", "ColourSweep"), ("native", "cuda", "Sweep")]
+    ("first", "second", "move"),
+    [("cuda", "native", "ColourSweep"), ("native", "cuda", "ByteSweep")],
 )
 def test_a_resumed_search_keeps_its_move(emulated, tmp_path, first, second, move):
     settings = {"time_limit": 1, "chains": 4, "seed": 1, "checkpoint": tmp_path / "search"}

@@ -51,7 +51,7 @@ def test_a_small_budget_gets_chains_too():
 def test_a_spin_glass_keeps_its_sweeps():
     problem = MaxCut(np.sign(random_matrix(200, 0.03, 9)))
     result = solve(problem, 40_000)
-    assert result.settings["move"] == ga.moves.Sweep()
+    assert result.settings["move"] == ga.moves.ByteSweep()
     assert [rival.span(result.best_state) for rival in problem.solve_hints().rivals] == [None, None]
 
 

@@ -155,6 +155,7 @@ def test_a_move_that_leaves_the_space_is_refused(native, backend, function):
         ga.anneal(ga.problems.Haystack(9), move=moves.Custom(function), backend=backend, **SETTINGS)
 
 
+@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
 def test_a_move_that_raises(native):
     def refuse(x, u):
         raise KeyError("no")
@@ -268,3 +269,15 @@ def test_negative_values_still_index_from_the_end(native):
     cost = ga.jit(lambda x, d: d[x[0]] + d[x[1]])
     problem = ga.Problem(ga.Integers(-2, 1, size=2), cost, data={"d": np.array([5, 6, 1, 7])})
     assert ga.anneal(problem, chains=8, steps=200).best_state.tolist() == [-2, -2]
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
+def test_the_chain_whose_cost_raises_is_found_in_its_group(native):
+    def refuse(x):
+        if x[0] == 4:
+            raise KeyError("no")
+        return -x[0]
+
+    problem = ga.Problem(ga.Integers(0, 4, size=1), ga.jit(refuse))
+    with pytest.raises(ValueError, match=r"cost raised KeyError.*\[4\]"):
+        ga.anneal(problem, chains=8, steps=99, initial=[0], backend=native)
