@@ -16,8 +16,8 @@ from gpuanneal.dimod import AnnealingSampler
 
 OURS, NEAL, JIJ = AnnealingSampler(), SimulatedAnnealingSampler(), openjij.SASampler()
 READS = 1, 16, 256
-# The most updates in a read, since 256 reads of a large graph take the peer minutes.
-SWEPT = 10**6
+# The largest call takes fewer than 1000 sweeps on a large graph, or the peer would take minutes.
+MOST_UPDATES = 256 * 10**6
 
 
 def model(data, name):
@@ -40,25 +40,27 @@ def speed_rows(data, rounds):
     ratios = []
     for name in optima(data / "gset"):
         bqm, _ = model(data, name)
-        sweeps = min(1000, SWEPT // len(bqm))
-        rates = [rates_for(bqm, reads, sweeps, max(1, rounds // reads)) for reads in READS]
+        sweeps = min(1000, MOST_UPDATES // (READS[-1] * len(bqm)))
+        rates = [rates_for(bqm, reads, 1000, max(1, rounds // reads)) for reads in READS[:-1]]
+        rates.append(rates_for(bqm, READS[-1], sweeps, 1))
         ratios.append([ours / theirs for ours, theirs, _ in rates])
         cells = (f"{ours:.0f} ({ours / theirs:.1f} ×)" for ours, theirs, _ in rates)
         _, theirs, apart = rates[-1]
         degree = 2 * bqm.num_interactions / len(bqm)
-        yield name, f"{degree:.0f}", sweeps, *cells, f"{theirs:.0f}", f"{apart:+.1f}"
+        yield name, f"{degree:.0f}", *cells, sweeps, f"{theirs:.0f}", f"{apart:+.1f}"
     means = (f"{statistics.geometric_mean(column):.1f} ×" for column in zip(*ratios, strict=True))
-    yield "geometric mean", "", "", *means, "", ""
+    yield "geometric mean", "", *means, "", "", ""
 
 
 def rates_for(bqm, reads, sweeps, rounds):
     """Ours and theirs, and how many standard errors our mean energy is above theirs."""
-    OURS.sample(bqm, num_reads=reads, num_sweeps=1, threads=1)
+    # Both are given neal's default range, which takes neal longer to find than one read.
+    betas = OURS.sample(bqm, num_reads=reads, num_sweeps=1, threads=1).info["beta_range"]
     seconds, energies = ([], []), ([], [])
     for seed in range(rounds):
         for side, (sampler, extra) in enumerate(((OURS, {"threads": 1}), (NEAL, {}))):
             options = {"num_reads": reads, "num_sweeps": sweeps, "seed": seed, **extra}
-            took, samples = timed(lambda s=sampler, o=options: s.sample(bqm, **o))
+            took, samples = timed(lambda s=sampler, o=options: s.sample(bqm, betas, **o))
             seconds[side].append(took)
             energies[side].extend(samples.record.energy)
     error = math.sqrt(np.var(energies, axis=1).sum() / len(energies[0])) or 1
@@ -110,7 +112,7 @@ if __name__ == "__main__":
     options = arguments(__doc__, rounds=9, seconds=4.0)
     if options.rounds:
         print("Million updates a second, and the ratio to dwave-samplers:\n")
-        header = "graph", "degree", "sweeps", "1 read", "16 reads", "256 reads", "dwave-samplers"
+        header = "graph", "degree", "1 read", "16 reads", "256 reads", "with sweeps", "dwave-samplers"
         table((*header, "energies apart"), speed_rows(options.data, options.rounds))
     print(f"One read of 20 variables: {small_call_milliseconds():.1f} ms\n")
     if options.seconds:

@@ -86,14 +86,21 @@ class NativeBackend(KernelBackend):
         if length < _SMALL_BYTES:
             return np.zeros(max(1, size), dtype)
         raw = np.zeros(length + _CACHE_LINE, np.uint8)
-        skip = -raw.ctypes.data % _CACHE_LINE
+        skip = -_address(raw) % _CACHE_LINE
         return raw[skip : skip + length].view(dtype)
 
     def to_device(self, array: Array) -> Array:
         return np.ascontiguousarray(array).ravel()
 
     def argument(self, value: Any) -> Any:
-        return value.ctypes.data if isinstance(value, np.ndarray) else value.item()
+        return _address(value) if isinstance(value, np.ndarray) else value.item()
+
+
+def _address(array: Array) -> int:
+    """`array.ctypes` builds an object first, and a small call asks for dozens of addresses."""
+    if array.size and array.flags.writeable:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))
+    return array.ctypes.data
 
 
 @functools.lru_cache(maxsize=256)

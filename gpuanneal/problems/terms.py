@@ -46,9 +46,7 @@ class Terms:
         return Terms(len(labels), index[self.rows], index[self.columns], self.values, labels)
 
     def where(self, kept: Array) -> "Terms":
-        return replace(
-            self, rows=self.rows[kept], columns=self.columns[kept], values=self.values[kept]
-        )
+        return Terms(self.size, self.rows[kept], self.columns[kept], self.values[kept], self.labels)
 
     def transposed(self) -> "Terms":
         return replace(self, rows=self.columns, columns=self.rows)
@@ -84,11 +82,12 @@ class Terms:
 
         For summed terms above the diagonal, each variable's neighbours are in ascending order.
         """
-        ends = np.concatenate([self.columns, self.rows])
+        ends = np.concatenate([self.columns, self.rows], dtype=np.int32)
         order = stable_order(ends, int(self.size))
         starts = np.concatenate([[0], np.bincount(ends, minlength=self.size).cumsum()])
         neighbours = np.concatenate([self.rows, self.columns], dtype=np.int32)[order]
-        return starts.astype(np.int64), neighbours, np.tile(np.arange(len(self.rows)), 2)[order]
+        order -= len(self.rows) * (order >= len(self.rows))
+        return starts.astype(np.int64), neighbours, order
 
     def is_symmetric(self) -> bool:
         one, other = self.summed(), self.transposed().summed()

@@ -33,9 +33,10 @@ class QuadraticLayout:
         self._size, self._pairs, self._step = len(linear), pairs, 1 - off
         values = pairs.values
         # With every variable off: the fields, their extremes over all states, and the cost.
-        fields = linear + off * pairs.around(values)
-        highest = fields + self._step * pairs.around(np.maximum(values, 0))
-        lowest = fields + self._step * pairs.around(np.minimum(values, 0))
+        rises, falls = pairs.around(np.maximum(values, 0)), pairs.around(np.minimum(values, 0))
+        is_whole = values.dtype.kind == "i"  # real sums must round as they do in checkpoints
+        fields = linear + off * (rises + falls if is_whole else pairs.around(values))
+        highest, lowest = fields + self._step * rises, fields + self._step * falls
         self._field = _field_type(linear, values, lowest.min(initial=0), highest.max(initial=0))
         self._cost, self._off, self._score = cost, off, self._field
         if self._field.kind == "i":
