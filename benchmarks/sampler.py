@@ -112,8 +112,10 @@ if __name__ == "__main__":
     options = arguments(__doc__, rounds=9, seconds=4.0)
     if options.rounds:
         print("Million updates a second, and the ratio to dwave-samplers:\n")
-        header = "graph", "degree", "1 read", "16 reads", "256 reads", "with sweeps", "dwave-samplers"
-        table((*header, "energies apart"), speed_rows(options.data, options.rounds))
+        header = "graph", "degree", "1 read", "16 reads", "256 reads", "with sweeps"
+        table(
+            (*header, "dwave-samplers", "energies apart"), speed_rows(options.data, options.rounds)
+        )
     print(f"One read of 20 variables: {small_call_milliseconds():.1f} ms\n")
     if options.seconds:
         print("Seconds to the best known with 99% confidence (sweeps, hits):\n")
