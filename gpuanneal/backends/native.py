@@ -99,7 +99,7 @@ class NativeBackend(KernelBackend):
 def _address(array: Array) -> int:
     """`array.ctypes` builds an object first, and a small call asks for dozens of addresses."""
     if array.size and array.flags.writeable:
-        return ctypes.addressof(ctypes.c_char.from_buffer(array))
+        return ctypes.addressof(ctypes.c_char.from_buffer(array.data))
     return array.ctypes.data
 
 
