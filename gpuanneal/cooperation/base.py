@@ -57,6 +57,11 @@ class Cooperation(ABC):
         """The schedule that the chains really run."""
         return schedule
 
+    def _next_stage(self, step: int, length: int, schedule: Schedule, count: int) -> int:
+        """Without `every`: of the schedule if it has stages, or else of `count` equal ones."""
+        stage = None if self.every else schedule.next_stage(step, length)
+        return stage or self._next_multiple(step, max(1, length // count))
+
     def _next_multiple(self, step: int, default: int) -> int:
         every = int(self.every or default)
         return (step // every + 1) * every

@@ -39,8 +39,7 @@ class Merging(Cooperation):
         return ExponentialMultiplicative()
 
     def next_exchange(self, step: int, length: int, schedule: Schedule, size: int) -> int:
-        stage = None if self.every else schedule.next_stage(step, length)
-        return stage or self._next_multiple(step, max(1, length // _MERGES))
+        return self._next_stage(step, length, schedule, _MERGES)
 
     def exchange(self, exchange: Exchange) -> None:
         chains, problem = len(exchange.batch.costs), exchange.problem

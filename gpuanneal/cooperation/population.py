@@ -27,8 +27,7 @@ class PopulationAnnealing(Cooperation):
         return ExponentialMultiplicative()
 
     def next_exchange(self, step: int, length: int, schedule: Schedule, size: int) -> int:
-        stage = None if self.every else schedule.next_stage(step, length)
-        return stage or self._next_multiple(step, max(1, length // _RESAMPLINGS))
+        return self._next_stage(step, length, schedule, _RESAMPLINGS)
 
     def exchange(self, exchange: Exchange) -> None:
         if exchange.after < exchange.before and len(exchange.batch.costs) > 1:
