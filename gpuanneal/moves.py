@@ -7,6 +7,7 @@ from gpuanneal.problems.partitioning.controlled_flip import ControlledFlip
 from gpuanneal.problems.quadratic.byte_sweep import ByteSweep
 from gpuanneal.problems.quadratic.colour_sweep import ColourSweep
 from gpuanneal.problems.quadratic.flip_chain import FlipChain
+from gpuanneal.problems.routing.ruin_and_recreate import RuinAndRecreate
 from gpuanneal.problems.scheduling.guided_block_move import GuidedBlockMove
 from gpuanneal.problems.tours.controlled_two_opt import ControlledTwoOpt
 from gpuanneal.problems.tours.kick_and_descend import KickAndDescend
@@ -51,6 +52,7 @@ __all__ = [
     "OrOpt",
     "RandomValue",
     "Reversal",
+    "RuinAndRecreate",
     "ScaleFreeStep",
     "Swap",
     "SwapSweep",

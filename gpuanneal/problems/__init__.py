@@ -7,6 +7,7 @@ from gpuanneal.problems.packing.floorplan import Floorplan
 from gpuanneal.problems.packing.knapsack import Knapsack
 from gpuanneal.problems.partitioning.bisection import Bisection
 from gpuanneal.problems.quadratic.qubo import QUBO, Ising, MaxCut
+from gpuanneal.problems.routing.vehicle_routing import VehicleRouting
 from gpuanneal.problems.scheduling.weighted_tardiness import WeightedTardiness
 from gpuanneal.problems.synthetic.mismatches import BoundMax, Haystack, OneMax
 from gpuanneal.problems.synthetic.polynomial_roots import PolynomialRoots
@@ -27,5 +28,6 @@ __all__ = [
     "OneMax",
     "PolynomialRoots",
     "Problem",
+    "VehicleRouting",
     "WeightedTardiness",
 ]

@@ -60,6 +60,8 @@ class Custom(Move):
 
     def check(self, problem: ProblemLike) -> None:
         """Also compiles, so that no time limit has to count it."""
+        if not problem.space.takes_custom_moves:
+            raise ValueError(f"a {type(problem).__name__} takes no Custom move, only its own")
         if isinstance(self.function, Compiled):
             for value in {problem.space.dtype, problem.value_type}:
                 self._routine(value)

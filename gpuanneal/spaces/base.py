@@ -23,6 +23,7 @@ class Space(ABC):
     dtype: DType
     # The narrowest type that holds a value, which fused kernels use.
     storage: DType
+    takes_custom_moves = True
 
     @abstractmethod
     def draw(self, streams: Streams) -> Array:

@@ -1,5 +1,6 @@
 """The distances between cities: a matrix, or points and a metric."""
 
+import copy
 import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -108,6 +109,11 @@ class PointDistances(Distances):
         itself = found == np.arange(self.size)[:, None]
         itself[~itself.any(axis=1), -1] = True
         return np.asarray(found[~itself].reshape(self.size, count))
+
+    def without_first(self) -> "PointDistances":
+        rest = copy.copy(self)
+        rest.points, rest.size = self.points[1:], self.size - 1
+        return rest
 
     def tabulated(self) -> DistanceMatrix:
         return DistanceMatrix(self._metric.between(self.points[:, None], self.points))

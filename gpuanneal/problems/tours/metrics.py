@@ -5,11 +5,14 @@ Twin of `PointDistances` in kernels/problems/tours/distances.cuh.
 
 import functools
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from gpuanneal import checks
 from gpuanneal.arrays import Array
+
+_MOST_AXES = 16
 
 
 @dataclass(frozen=True)
@@ -90,3 +93,23 @@ METRICS = {
     "great_circle": Metric("SPHERICAL", axes=2, radius=6371.0088),
     **TSPLIB_METRICS,
 }
+
+
+def checked_coords(coords: Any, distances: Any, metric: Any, problem: str) -> Array | None:
+    """None where the problem was given distances."""
+    if (coords is None) == (distances is None):
+        raise TypeError(f"{problem} takes either coords or distances")
+    if not isinstance(metric, str) or metric not in METRICS:
+        raise ValueError(f"metric must be one of {', '.join(METRICS)}, not {metric!r}")
+    if coords is None:
+        if metric != "euclidean":
+            raise ValueError("metric is for coords, and cannot be given with distances")
+        return None
+    points = checks.finite_array("coords", coords, 2).astype(np.float64)
+    (count, axes), wanted = points.shape, METRICS[metric].axes
+    if not count or not 0 < axes <= _MOST_AXES or axes != (wanted or axes):
+        raise ValueError(
+            f"coords must have a row of {wanted or f'1 to {_MOST_AXES}'} numbers for each "
+            f"stop, not shape {points.shape}"
+        )
+    return points

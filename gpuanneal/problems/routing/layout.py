@@ -1,0 +1,56 @@
+"""The kernel of a routing problem, and where a chain's arrays lie in its cache."""
+
+import itertools
+
+import numpy as np
+
+from gpuanneal.kernel import InWarps, Kernel, ProblemKernel, c_type
+from gpuanneal.problems.routing.network import Network, Timing
+from gpuanneal.problems.routing.string_removal import MOST_TAKEN
+
+# In words of 8 bytes, as in kernels/problems/routing: `RouteTotals` comes first, then `RemovalLog`.
+LOG_AT = 3
+_LOG_WORDS = 2 + 3 * MOST_TAKEN
+
+
+def kernel_of(network: Network, fee: float) -> ProblemKernel:
+    units, timing = network.units, network.timing
+    stops, size = network.end + 1, units.itemsize
+    # A step may empty some routes and open others, and slot 0 is for those left out.
+    slots = 1 + network.vehicles + MOST_TAKEN
+    sizes = {
+        "stops_at": stops * (2 * size + 16 if size == 8 else 20),
+        "routes_at": slots * (size + 16 if size == 8 else 16),
+        "clocks_at": stops * 2 * size * (timing >= Timing.WINDOWS),
+        "shifts_at": stops * 4 * size * (timing == Timing.WINDOWS_AND_DURATION),
+    }
+    words = (-(-count // 8) for count in sizes.values())
+    *offsets, total = itertools.accumulate(words, initial=LOG_AT + _LOG_WORDS)
+    lengths, times = network.lengths.kernel(units), Kernel("problems/routing/legs.cuh", "SameLegs")
+    if timing and network.times is not network.lengths:
+        times = network.times.kernel(units)
+    fields = {
+        "customers": np.int32(network.customers),
+        "vehicles": np.int32(network.vehicles),
+        "capacity": units.type(network.capacity),
+        "max_duration": units.type(network.max_duration if timing else 0),
+        "closed": units.type(network.closed),
+        "scale": np.float64(network.scale),
+        "fee": np.float64(fee),
+        "length": lengths,
+        "times": times,
+        "demands": network.demands.astype(units),
+        "windows": (network.windows * bool(timing)).astype(units),
+        **{name: np.int32(offset) for name, offset in zip(sizes, offsets, strict=True)},
+    }
+    has_closed = str(network.instance.missing is not None).lower()
+    types = c_type(units), lengths.type_name, times.type_name, timing.name, has_closed
+    return ProblemKernel(
+        "problems/routing/vehicle_routing.cuh",
+        f"VehicleRouting<{', '.join(types)}>",
+        fields,
+        np.dtype(np.int64),
+        total,
+        in_warps=InWarps(reads_only=True, splits_work=True),
+        journals=False,
+    )

@@ -1,0 +1,267 @@
+"""Routes for a fleet."""
+
+import functools
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpuanneal import checks
+from gpuanneal.arrays import Array
+from gpuanneal.kernel import ProblemKernel
+from gpuanneal.problems.hints import SolveHints
+from gpuanneal.problems.priced_in_units import PricedInUnits
+from gpuanneal.problems.routing import layout, unservable
+from gpuanneal.problems.routing.hints import hints_for_routes
+from gpuanneal.problems.routing.instance import instance_of
+from gpuanneal.problems.routing.network import Network
+from gpuanneal.problems.routing.ruin_and_recreate import LISTED, RuinAndRecreate
+from gpuanneal.problems.routing.successors import LEFT_OUT, Successors, are_first, routes_in
+from gpuanneal.rng import Streams
+from gpuanneal.space_moves import Move
+
+# The customers that a message names.
+_NAMED = 5
+
+
+class Visit(NamedTuple):
+    """A row of a timetable. The load is what the vehicle has delivered so far, this stop included."""
+
+    vehicle: int
+    stop: Hashable
+    arrival: float
+    load: float
+
+
+class VehicleRouting(PricedInUnits):
+    """The shortest routes from a depot that serve every customer once, within a vehicle's capacity.
+
+    Stops go by their rows. `routes` and `timetable` read a state, and `state_of` makes one.
+    If the fleet is too small, as few customers as possible are left out.
+
+    Args:
+        coords: One row for each stop, the depot too.
+        demands: One for each stop, with 0 for the depot, or one for each customer.
+        capacity: Of each vehicle.
+        distances: In place of `coords`, a matrix from each stop (row) to each (column), which
+            need not be symmetric. A missing road is `inf`.
+        metric: For `coords`, as for `TSP`.
+        rounding: Of each distance: "none", "nearest" whole number, or cut to "tenths".
+        vehicles: The most routes. The default is no limit.
+        max_duration: The longest that a route may take, with service and waiting.
+        service_times: One for all customers, or as for `demands`.
+        time_windows: For each stop, the earliest and the latest start of service, which may be
+            `inf`. A vehicle that is early waits. The depot's window holds the whole route.
+        travel_times: A matrix. The default is the distance divided by `speed`.
+        speed: Distance for each unit of time.
+        returns: False if a route ends at its last customer.
+        depot: Its row.
+        names: The stops' names, for output.
+
+    Examples:
+        >>> import gpuanneal as ga
+        >>> stops = [(0, 0), (0, 3), (4, 3), (-5, 0)]
+        >>> problem = ga.problems.VehicleRouting(stops, [0, 2, 2, 3], capacity=4)
+        >>> result = ga.solve(problem)
+        >>> result.objective, sorted(map(sorted, problem.routes(result.best_state)))
+        (22.0, [[1, 2], [3]])
+    """
+
+    space: Successors
+    # Where to draw the stops of a matrix, if its file says.
+    drawn_at: Array | None = None
+
+    def __init__(
+        self,
+        coords: ArrayLike | None = None,
+        demands: ArrayLike | None = None,
+        capacity: float | None = None,
+        *,
+        distances: Any = None,
+        metric: str = "euclidean",
+        rounding: str = "none",
+        vehicles: int | None = None,
+        max_duration: float | None = None,
+        service_times: ArrayLike = 0,
+        time_windows: ArrayLike | None = None,
+        travel_times: Any = None,
+        speed: float = 1,
+        returns: bool = True,
+        depot: int = 0,
+        names: Sequence[Hashable] | None = None,
+    ) -> None:
+        self._instance = instance = instance_of(locals())
+        self.network = network = Network(instance)
+        self.metric, self.returns, self.depot = metric, returns, int(depot)
+        self.coords = None if coords is None else np.array(coords, np.float64)
+        self.names = checks.names(names, network.end, distinct=False)
+        self._labels = [self._name(customer) for customer in range(1, network.end)]
+        # Leaving one more customer out costs more than any routes.
+        self._fee = float(np.ceil((2 * network.customers + 1) * network.longest / network.scale))
+        is_exact = network.is_exact and self._fee * network.end * network.scale < 2**52
+        super().__init__(Successors(network.customers), exact=is_exact, whole=network.is_whole)
+        if reasons := unservable.reasons(network):
+            named = [f"customer {self._name(c)!r} {why}" for c, why in reasons.items()]
+            raise ValueError(f"no vehicle can serve {_listed(named, '; ')}")
+
+    def __repr__(self) -> str:
+        return f"<VehicleRouting of {self.space.size} customers>"
+
+    def definition(self) -> Any:
+        given, stated = self._instance, vars(self._instance).copy()
+        stated["distances"] = getattr(given.distances, "entries", self.coords)
+        stated["travel_times"] = given.travel_times and given.travel_times.entries
+        names = "rows distances rounding travel_times speed missing demands capacity vehicles"
+        names += " max_duration ready due service_times returns"
+        return self.metric, [stated[name] for name in names.split()]
+
+    def _name(self, stop: int) -> Hashable:
+        row = self._instance.rows.item(stop)
+        return row if self.names is None else self.names[row]
+
+    def routes(self, state: ArrayLike) -> list[list[int]]:
+        """Each route's customers by their rows, without the depot."""
+        return [self._instance.rows[route].tolist() for route in routes_in(self._one(state))]
+
+    def state_of(self, routes: Iterable[Iterable[int]]) -> Array:
+        """The state with these routes, as for `initial`. Other customers are left out."""
+        stops, seen = self._instance.rows.argsort(), {self.depot}
+        listed = [[checks.integer("a stop", s, 0, len(stops) - 1) for s in r] for r in routes]
+        for row in (row for route in listed for row in route):
+            if row in seen:
+                what = f"the depot, {row}" if row == self.depot else f"stop {row} twice"
+                raise ValueError(f"routes must list each customer once, but hold {what}")
+            seen.add(row)
+        return self.space.of(stops[route].tolist() for route in listed)
+
+    def timetable(self, state: ArrayLike) -> list[Visit]:
+        """Each vehicle's stops, from its start at the depot, which is put off to spare it waits."""
+        network, visits = self.network, []
+        for vehicle, route in enumerate(routes_in(self._one(state)), 1):
+            drive = network.drive(route)
+            times = np.r_[drive.start, np.maximum(drive.arrivals, drive.start + drive.busy)]
+            stops = [0, *route, 0] if self.returns else [0, *route]
+            loads = self._instance.demands[stops].cumsum().tolist()
+            for stop, time, load in zip(stops, times.tolist(), loads, strict=False):
+                visits.append(Visit(vehicle, self._name(stop), _plain(time / network.scale), _plain(load)))
+        return visits
+
+    def _legs(self, states: Array) -> list[tuple[Array, Array, Array]]:
+        """Those out of the customers and those into the first ones: starts, ends, and which count."""
+        customers = np.broadcast_to(np.arange(1, self.network.end), states.shape)
+        ends = np.where(states > 0, states, self.network.end)
+        return [(customers, ends, states != LEFT_OUT), (0 * customers, customers, are_first(states))]
+
+    def _length_in_units(self, states: Array) -> Array:
+        legs = self.network.lengths
+        units = sum((legs.of(a, b) * driven).sum(axis=1) for a, b, driven in self._legs(states))
+        return np.asarray(units / self.network.scale)
+
+    def _length(self, states: Array) -> Array:
+        network, total = self.network, np.zeros(len(states))
+        if network.is_exact or self._instance.rounding != "none":
+            return self._length_in_units(states)
+        for start, end, driven in self._legs(states):
+            driven = driven & (self.returns | (end < network.end))
+            total += (self._instance.distances.between(start, end % network.end) * driven).sum(axis=1)
+        return total
+
+    def energy(self, states: Array) -> Array:
+        return np.asarray(self._length_in_units(states) + self._fee * (states == LEFT_OUT).sum(axis=1))
+
+    def recount(self, states: Array) -> Array:
+        return np.asarray(self._length(states) + self._fee * (states == LEFT_OUT).sum(axis=1))
+
+    def price(self, states: Array) -> Array:
+        """No chain breaks a limit, and such a state costs more than leaving everyone out."""
+        return super().price(states) + ~self.admits(states) * int(self._fee) * self.network.end
+
+    def admits(self, states: Array) -> Array:
+        return np.array([not self._broken_limits(state) for state in states], bool)
+
+    def check_starts(self, name: str, states: Array) -> None:
+        for number, state in enumerate(states):
+            for limit, amount in self._broken_limits(state).items():
+                raise ValueError(f"{name} state {number} breaks the {limit} by {amount:.6g}")
+
+    def _broken_limits(self, state: Array) -> dict[Hashable, float]:
+        network, routes = self.network, routes_in(state)
+        excess: dict[Hashable, float] = {"count of vehicles": len(routes) - network.vehicles}
+        for vehicle, route in enumerate(routes, 1):
+            load = int(network.demands[route].sum()) - network.capacity
+            excess[f"capacity of vehicle {vehicle}"] = load / network.load_scale
+            if not network.timing and self._instance.missing is None:
+                continue
+            drive = network.drive(route)
+            excess[f"roads of vehicle {vehicle}"] = int((drive.lengths == network.closed).sum())
+            if network.timing:
+                overtime = drive.duration - network.max_duration
+                excess[f"duration of vehicle {vehicle}"] = overtime / network.scale
+                for k in np.flatnonzero(drive.lateness):
+                    stop = self._name([*route, 0][k])
+                    excess[f"time window of {stop!r}"] = drive.lateness.item(k) / network.scale
+        return {limit: amount for limit, amount in excess.items() if amount > 0}
+
+    def _left_out(self, state: Array) -> list[Hashable]:
+        return [self._name(k + 1) for k in np.flatnonzero(state == LEFT_OUT).tolist()]
+
+    def violations(self, state: Array, cost: float | None = None) -> dict[Hashable, float]:
+        unserved: dict[Hashable, float] = {f"visit to {name!r}": 1 for name in self._left_out(state)}
+        return unserved | self._broken_limits(state)
+
+    def complaint(self, state: Array, cost: float) -> str | None:
+        if not (left := self._left_out(state)):
+            return None
+        network, vehicles = self.network, self._instance.vehicles
+        fewest = -(-int(network.demands.sum()) // max(1, network.capacity))
+        why = "no routes were found that serve everyone"
+        if vehicles is not None and fewest > vehicles:
+            why = f"the fleet is too small: the demands need at least {fewest} vehicles"
+        elif vehicles is not None and are_first(state[None]).sum() == vehicles:
+            why += f" with {vehicles} vehicle(s)"
+        return f"{why}. Left out: {_listed(list(map(repr, left)), ', ')}"
+
+    def objective_of(self, state: Array, cost: float) -> float:
+        if not (state == LEFT_OUT).any():
+            return cost
+        length: float = self._as_cost(self._length(state[None])).item()
+        return length
+
+    def solution(self, state: Array) -> list[Any]:
+        return self.routes(state)
+
+    def remarks(self, state: Array) -> dict[str, Any]:
+        routes = [list(map(self._name, route)) for route in routes_in(state)]
+        left = self._left_out(state)
+        return {"routes": routes, "vehicles": len(routes), "feasible": not left, "unserved": left}
+
+    def draw_starts(self, streams: Streams) -> Array:
+        """A route for each customer, as far as the fleet goes. The first steps place the rest."""
+        alone = unservable.served_alone(self.network)
+        state = np.where(alone & (alone.cumsum() <= self.network.vehicles), 0, LEFT_OUT)
+        return np.tile(state, (len(streams), 1))
+
+    @functools.cached_property
+    def neighbours(self) -> Array:
+        return self.network.nearest(min(LISTED, self.space.size - 1))
+
+    def default_move(self) -> Move:
+        return RuinAndRecreate()
+
+    def kernel(self, move: Move, *, keeps_best: bool) -> ProblemKernel:
+        return layout.kernel_of(self.network, self._fee)
+
+    def solve_hints(self) -> SolveHints:
+        return hints_for_routes(self)
+
+
+def _plain(value: float) -> float:
+    """Without the last digits, which are rounding, and as an integer if it is one."""
+    value = float(f"{value:.10g}") if abs(value) < 1e6 else round(float(value), 4)
+    return int(value) if value.is_integer() else value
+
+
+def _listed(items: list[str], separator: str) -> str:
+    more = f" and {len(items) - _NAMED} more" if len(items) > _NAMED else ""
+    return separator.join(items[:_NAMED]) + more

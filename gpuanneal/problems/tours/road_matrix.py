@@ -1,0 +1,63 @@
+"""Reads distances in which roads may be missing."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from gpuanneal import checks
+from gpuanneal.arrays import Array
+from gpuanneal.problems import terms
+
+MOST_IN_MATRIX = 2**14
+
+
+def entries_of(name: str, given: Any) -> Array:
+    """A new square matrix with zeros on its diagonal, and `inf` for each missing road."""
+    return labelled_entries_of(name, given)[0]
+
+
+def labelled_entries_of(name: str, given: Any) -> tuple[Array, Sequence[Hashable] | None]:
+    """The same, with the labels of a graph or a dict."""
+    if hasattr(given, "tocoo") or not terms.is_matrix(given):
+        return _from_edges(name, given)
+    if isinstance(given, np.ma.MaskedArray) and np.ma.is_masked(given):
+        given = np.where(np.ma.getmaskarray(given), np.inf, given.data)
+    elif isinstance(given, list | tuple | np.ndarray) and _holds_none(given):
+        given = [[np.inf if entry is None else entry for entry in row] for row in given]
+    entries = checks.square(name, checks.numeric_array(name, given))
+    entries = np.where(np.eye(len(entries), dtype=bool), 0, entries)
+    if entries.dtype.kind == "f":
+        complaint = "but must be finite, or inf for a missing road"
+        checks.entries(name, entries, ~(entries > -np.inf), complaint)
+    return entries, None
+
+
+def _holds_none(rows: Any) -> bool:
+    if isinstance(rows, np.ndarray):
+        return rows.dtype == object and rows.ndim == 2 and any(x is None for x in rows.flat)
+    return all(isinstance(row, list | tuple) for row in rows) and any(
+        entry is None for row in rows for entry in row
+    )
+
+
+def _from_edges(name: str, given: Any) -> tuple[Array, Sequence[Hashable] | None]:
+    """A road that is listed one way only runs both ways, unless it is in a directed graph."""
+    is_directed = hasattr(given, "tocoo") or (terms.is_graph(given) and given.is_directed())
+    if terms.is_graph(given):
+        lacking = (edge[:2] for edge in given.edges(data="weight") if edge[2] is None)
+        if (edge := next(lacking, None)) is not None:
+            raise ValueError(f"{name} must have a 'weight' on each edge, but {edge!r} has none")
+    elif isinstance(given, Mapping):
+        given = {pair: length for pair, length in given.items() if length != np.inf}
+    edges = terms.pair_terms(name, given)
+    if not 0 < edges.size <= MOST_IN_MATRIX:
+        raise ValueError(f"{name} must have 1 to {MOST_IN_MATRIX:,} stops, not {edges.size:,}")
+    entries = np.full((edges.size, edges.size), np.inf)
+    np.minimum.at(entries, (edges.rows, edges.columns), edges.values)
+    if not is_directed:
+        entries = np.where(np.isinf(entries), entries.T, entries)
+        if terms.is_graph(given):  # parallel edges may be listed either way
+            entries = np.minimum(entries, entries.T)
+    np.fill_diagonal(entries, 0)
+    return entries, edges.labels

@@ -1,0 +1,51 @@
+"""Real quantities as whole multiples of a small unit, so that sums neither round nor drift."""
+
+import math
+
+import numpy as np
+
+from gpuanneal.arrays import Array
+
+# Sums of a million of these, with a few bits to spare, fit 64 bits.
+MOST_UNITS = 2**36
+_MOST_DECIMALS = 6
+# What parsing a decimal and scaling it may be off by.
+_ROUNDING = 1e-15
+
+
+def decimals_of(*arrays: Array) -> int | None:
+    """The fewest decimal places that write all finite entries, or None if that takes many."""
+    decimals = 0
+    for array in arrays:
+        if array.dtype.kind != "f":
+            continue
+        values = array[np.abs(array) < 2**53]
+        # A few entries settle most arrays of real numbers at once.
+        for part in (values[:256], values):
+            while not _are_whole(part * 10**decimals):
+                if (decimals := decimals + 1) > _MOST_DECIMALS:
+                    return None
+    return decimals
+
+
+def _are_whole(values: Array) -> bool:
+    return bool((np.abs(values - np.rint(values)) <= _ROUNDING * np.abs(values)).all())
+
+
+def is_exact(largest: float, decimals: int | None) -> bool:
+    return decimals is not None and largest * 10**decimals <= MOST_UNITS
+
+
+def finest_scale(largest: float, decimals: int | None = None) -> float:
+    """The most units in 1. Values of so many decimals stay whole, if there is room."""
+    base = 10.0 ** (decimals or 0)
+    return math.ldexp(base, math.frexp(MOST_UNITS / (base * max(largest, 1e-250)))[1] - 1)
+
+
+def scale_for(largest: float, decimals: int | None) -> float:
+    """The units in 1: few where that is exact, and otherwise as many as there is room for."""
+    return 10.0 ** (decimals or 0) if is_exact(largest, decimals) else finest_scale(largest)
+
+
+def in_units(values: Array | float, scale: float) -> Array:
+    return np.asarray(np.rint(np.multiply(values, scale)), np.int64)

@@ -1,0 +1,83 @@
+// The cheapest place for a customer. A team prices the places side by side.
+#pragma once
+#include "problems/routing/routes.cuh"
+
+namespace ga {
+
+// A place's rise in length, and below that its number, which breaks ties: 0 on a new route, a
+// customer's own after that customer, and as many more as there are customers before a first one.
+struct Bid {
+  static constexpr int PLACE_BITS = 22;
+  static constexpr i64 NONE = i64(~0ull >> 1);
+
+  GA_FN static i64 of(i64 rise, int place) { return rise * (1ll << PLACE_BITS) + place; }
+  GA_FN static i64 rise(i64 bid) { return bid >> PLACE_BITS; }
+  GA_FN static int place(i64 bid) { return int(bid & ((1 << PLACE_BITS) - 1)); }
+};
+
+template <class Network, class Team>
+struct InsertionSearch {
+  using Units = typename Network::Units;
+
+  const Routes<Network>& held;
+  int customer;
+  int skipped;  // a place that is passed over, or -1
+
+  // Before and after some customers, of whom there are up to 64.
+  template <class Value>
+  GA_FN i64 beside(const Value* neighbours, int count) const {
+    const Units demand = held.network.demands[customer];
+    // Two loops, so that no branch has to guess which routes have room.
+    u64 with_room = 0;
+    GA_SHARE(Team, k, 0, count) {
+      with_room |= u64(held.routes[held.stops[neighbours[k]].slot].room >= demand) << k;
+      stay_scalar();
+    }
+    i64 best = on_new_route();
+    for (; with_room; with_room &= with_room - 1) {
+      const int neighbour = neighbours[63 - leading_zeros(with_room & -with_room)];
+      const auto& stop = held.stops[neighbour];
+      best = lesser(best, between(stop.previous, neighbour, stop.leg_in));
+      best = lesser(best, between(neighbour, stop.next, stop.leg_out));
+    }
+    return Team::least(best);
+  }
+
+  GA_FN i64 anywhere() const {
+    const Units demand = held.network.demands[customer];
+    i64 best = on_new_route();
+    GA_SHARE(Team, slot, 1, held.totals.slots + 1) {
+      const auto& route = held.routes[slot];
+      if (route.room < demand || !route.count) continue;
+      best = lesser(best, between(0, route.first, held.stops[route.first].leg_in));
+      for (int stop = route.first; stop != held.end(); stop = held.stops[stop].next)
+        best = lesser(best, between(stop, held.stops[stop].next, held.stops[stop].leg_out));
+    }
+    return Team::least(best);
+  }
+
+ private:
+  GA_FN i64 on_new_route() const {
+    return held.totals.routes < held.network.vehicles ? bid(0, held.end(), 0, 0) : Bid::NONE;
+  }
+
+  GA_FN i64 between(int previous, int next, Units saved) const {
+    return bid(previous, next, saved, previous ? previous : held.network.customers + next);
+  }
+
+  GA_FN i64 bid(int previous, int next, Units saved, int place) const {
+    const Network& network = held.network;
+    const Units in = network.length.into(customer, previous), out = network.length(customer, next);
+    bool allowed = place != skipped;
+    if constexpr (Network::HAS_CLOSED) allowed &= greater(in, out) < network.closed;
+    if constexpr (Routes<Network>::TIMED) {
+      allowed &= held.fits(customer, previous, next, network.drive_into(customer, previous, in),
+                           network.drive(customer, next, out));
+    }
+    // Without a branch, which would often be mispredicted.
+    const i64 refused = i64(allowed) - 1;
+    return (Bid::of(in + out - saved, place) & ~refused) | (Bid::NONE & refused);
+  }
+};
+
+}  // namespace ga

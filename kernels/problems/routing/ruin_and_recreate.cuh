@@ -1,0 +1,72 @@
+#pragma once
+#include "problems/routing/string_removal.cuh"
+#include "space_moves/move.cuh"
+
+namespace ga {
+
+// An edit that is found when it is priced.
+template <class Value>
+struct Reinsertion {
+  static constexpr bool SPARSE = false;
+  static constexpr f64 REFUSAL = 1e30;
+  RemovalRule<Value> rule;
+  u64 key;
+  RemovalLog* log;
+
+  template <class Network, class Chain>
+  GA_FN f64 find(const Network& network, const Chain& chain, f64 cost, f64 ceiling) const {
+    using Step = StringRemoval<Network, Chain, Value>;
+    Step step{network, rule, chain, network.routes_of(chain), *log, {key}};
+    const f64 allowance = f64(f32(ceiling - cost)) * network.scale;
+    const i64 rise = step.run(i64(clamp(allowance, -0x1p61, 0x1p61)));
+    const f64 price = cost + (rise == Step::REFUSED ? REFUSAL : f64(rise) / network.scale);
+    Chain::Team::sync();
+    if (Chain::Team::leads()) {
+      step.weigh_absences();
+      if (rise == Step::REFUSED || price > ceiling) {
+        step.undo();
+        log->count = 0;
+      }
+    }
+    Chain::Team::sync();
+    return price;
+  }
+
+  template <class Network, class Chain>
+  GA_FN void keep(const Network& network, const Chain& chain) const {
+    const auto held = network.routes_of(chain);
+    const auto write = [&](int customer) {
+      if (!customer) return;
+      const auto& stop = held.stops[customer];
+      chain.state[customer - 1] = !stop.slot ? -1 : stop.next == held.end() ? 0 : stop.next;
+    };
+    for (int k = 0; k < log->count; ++k) {
+      const auto& entry = log->entries[k];
+      write(entry.customer);
+      write(entry.previous);
+      write(entry.inserted_after);
+    }
+    held.close_empty_routes();
+  }
+};
+
+template <class Value>
+struct RuinAndRecreate : Move<RuinAndRecreate<Value>> {
+  static constexpr int WORDS = 2, DRAWS = 2;
+  static constexpr bool USES_TEAM = true;
+  RemovalRule<Value> rule;
+  int log_at;
+
+  GA_FN void draw(Stream stream, i64, Column<u32> draws) const {
+    draws[0] = stream.next();
+    draws[1] = stream.next();
+  }
+
+  template <class Chain>
+  GA_FN Reinsertion<Value> edit(const Chain& chain, Column<u32> draws) const {
+    return {rule, u64(draws[0]) << 32 | draws[1],
+            reinterpret_cast<RemovalLog*>(chain.cache.first + log_at)};
+  }
+};
+
+}  // namespace ga
