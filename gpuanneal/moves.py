@@ -3,6 +3,7 @@
 # Users find every move here. A move that reads a problem's data lives with that problem.
 
 from gpuanneal.problems.constrained.ejection_chain import EjectionChain
+from gpuanneal.problems.job_shop.critical_shift import CriticalShift
 from gpuanneal.problems.partitioning.controlled_flip import ControlledFlip
 from gpuanneal.problems.quadratic.byte_sweep import ByteSweep
 from gpuanneal.problems.quadratic.colour_sweep import ColourSweep
@@ -39,6 +40,7 @@ __all__ = [
     "ColourSweep",
     "ControlledFlip",
     "ControlledTwoOpt",
+    "CriticalShift",
     "Custom",
     "EjectionChain",
     "FlipChain",

@@ -10,6 +10,7 @@
 #define GA_UNROLL _Pragma("unroll")
 // For a loop that seldom runs twice.
 #define GA_NOT_UNROLLED _Pragma("unroll 1")
+#define GA_UNROLLED_FOURFOLD _Pragma("unroll 4")
 #define GA_UNROLLED_TWICE _Pragma("unroll 2")
 #elif defined(__clang__)
 #define GA_FN inline __attribute__((always_inline))
@@ -28,6 +29,7 @@
 // For a function that is large and seldom runs.
 #define GA_SELDOM __attribute__((noinline))
 #define GA_NOT_UNROLLED
+#define GA_UNROLLED_FOURFOLD _Pragma("GCC unroll 4")
 #endif
 
 // A loop over the lanes whose body is free of branches, so that it becomes SIMD code.
@@ -175,9 +177,11 @@ GA_FN u64 lanes_set(const i32* flags) {
 #ifdef __CUDA_ARCH__
 GA_FN int leading_zeros(u64 value) { return __clzll(value); }
 GA_FN u64 high_product(u64 a, u64 b) { return __umul64hi(a, b); }
+GA_FN int lowest_bit(u64 word) { return __popcll(~word & (word - 1)); }
 #else
 GA_FN int leading_zeros(u64 value) { return __builtin_clzll(value); }
 GA_FN u64 high_product(u64 a, u64 b) { return u64(__uint128_t(a) * b >> 64); }
+GA_FN int lowest_bit(u64 word) { return __builtin_ctzll(word); }
 #endif
 
 // No cost is above this.

@@ -3,6 +3,7 @@
 from gpuanneal.problems.assignment.qap import QAP
 from gpuanneal.problems.base import Problem
 from gpuanneal.problems.constrained.model import Model
+from gpuanneal.problems.job_shop.job_shop import JobShop
 from gpuanneal.problems.packing.floorplan import Floorplan
 from gpuanneal.problems.packing.knapsack import Knapsack
 from gpuanneal.problems.partitioning.bisection import Bisection
@@ -22,6 +23,7 @@ __all__ = [
     "Floorplan",
     "Haystack",
     "Ising",
+    "JobShop",
     "Knapsack",
     "MaxCut",
     "Model",

@@ -58,16 +58,17 @@ class RuinAndRecreate(Move):
 
     def _rule(self, problem: ProblemLike) -> RemovalRule:
         network, neighbours = _as_routed(problem).network, _as_routed(problem).neighbours
-        nearby = min(int(T("NEAR", 24)), neighbours.shape[1])
+        nearby = min(int(T("NEAR", 48 if network.timing else 24)), neighbours.shape[1])
         doubtful = np.full(network.end, -network.closed)
         if nearby:
             reach = network.lengths.of(np.arange(network.end), neighbours[:, nearby - 1])
-            doubtful = (T("DOUBT", 1) * reach).astype(np.int64)
+            doubtful = (T("DOUBT", 2) * reach).astype(np.int64)
         return RemovalRule(
             removed=int(self.removed),
             longest_string=int(self.longest_string),
             nearby=nearby,
             neighbours=neighbours,
+            apart=np.minimum(network.lengths.of(np.arange(network.end)[:, None], neighbours), network.lengths.of(neighbours, np.arange(network.end)[:, None])).clip(max=np.minimum(network.lengths.of(np.arange(network.end), np.array(network.end)), network.lengths.of(np.array(0), np.arange(network.end)))[:, None]).astype(network.units),
             doubtful=doubtful,
             absence_fee=4 * network.longest,
             blink=int(T("BLINK", 0.01) * 2**32),
@@ -97,9 +98,10 @@ class RuinAndRecreate(Move):
             proposals.rises[chain] = step.run(float(thresholds[chain]))
 
     def kernel(self, problem: ProblemLike, value: DType) -> Kernel:
-        fields = {"rule": self._rule(problem).kernel(value), "log_at": np.int32(layout.LOG_AT)}
+        rule = self._rule(problem).kernel(value)
+        fields = {"rule": rule, "log_at": np.int32(layout.LOG_AT)}
         header = "problems/routing/ruin_and_recreate.cuh"
-        return Kernel(header, f"RuinAndRecreate<{c_type(value)}>", fields)
+        return Kernel(header, f"RuinAndRecreate<{rule.type_name}>", fields)
 
 
 def _as_routed(problem: ProblemLike) -> Routed:

@@ -24,6 +24,8 @@ class RemovalRule:
     # How many of a customer's neighbours are places to insert at.
     nearby: int
     neighbours: Array
+    # The shorter way between a customer and each of them.
+    apart: Array
     # For each customer, a rise above which all places are tried.
     doubtful: Array
     # In units, for each unit of an absent customer's weight.
@@ -43,10 +45,11 @@ class RemovalRule:
             **{name: np.uint32(chance) for name, chance in chances.items()},
             "listed": np.int32(self.neighbours.shape[1]),
             "neighbours": self.neighbours.astype(value),
+            "apart": self.apart,
             "doubtful": self.doubtful,
             "absence_fee": np.int64(self.absence_fee),
         }
-        return Kernel("problems/routing/string_removal.cuh", f"RemovalRule<{c_type(value)}>", fields)
+        return Kernel("problems/routing/string_removal.cuh", f"RemovalRule<{c_type(value)}, {c_type(self.apart.dtype)}>", fields)
 
 
 class StringRemoval:

@@ -19,28 +19,19 @@ template <class Network, class Team>
 struct InsertionSearch {
   using Units = typename Network::Units;
 
+  static constexpr int FIRST_BATCH = ON_DEVICE ? 32 : 8;
+
   const Routes<Network>& held;
   int customer;
   int skipped;  // a place that is passed over, or -1
 
-  // Before and after some customers, of whom there are up to 64.
+  // Before and after the nearest customers, who are so far `apart` from this one.
   template <class Value>
-  GA_FN i64 beside(const Value* neighbours, int count) const {
-    const Units demand = held.network.demands[customer];
-    // Two loops, so that no branch has to guess which routes have room.
-    u64 with_room = 0;
-    GA_SHARE(Team, k, 0, count) {
-      with_room |= u64(held.routes[held.stops[neighbours[k]].slot].room >= demand) << k;
-      stay_scalar();
-    }
+  GA_FN i64 beside(const Value* neighbours, const Units* apart, int count) const {
     i64 best = on_new_route();
-    for (; with_room; with_room &= with_room - 1) {
-      const int neighbour = neighbours[63 - leading_zeros(with_room & -with_room)];
-      const auto& stop = held.stops[neighbour];
-      best = lesser(best, between(stop.previous, neighbour, stop.leg_in));
-      best = lesser(best, between(neighbour, stop.next, stop.leg_out));
-    }
-    return Team::least(best);
+    // Few at first, since their best rules most of the others out.
+    best = among(neighbours, apart, 0, lesser(count, FIRST_BATCH), best);
+    return Team::least(among(neighbours, apart, FIRST_BATCH, count, best));
   }
 
   GA_FN i64 anywhere() const {
@@ -50,13 +41,48 @@ struct InsertionSearch {
       const auto& route = held.routes[slot];
       if (route.room < demand || !route.count) continue;
       best = lesser(best, between(0, route.first, held.stops[route.first].leg_in));
-      for (int stop = route.first; stop != held.end(); stop = held.stops[stop].next)
-        best = lesser(best, between(stop, held.stops[stop].next, held.stops[stop].leg_out));
+      for (int stop = route.first; stop != held.end(); stop = held.stops[stop].next) {
+        if (!leaves_in_time(stop)) break;
+        const auto& from = held.stops[stop];
+        if (waits_long_enough(from.next)) best = lesser(best, between(stop, from.next, from.leg_out));
+      }
     }
     return Team::least(best);
   }
 
  private:
+  // A place is found from its nearer end, so its two new legs are each at least `apart`.
+  template <class Value>
+  GA_FN i64 among(const Value* neighbours, const Units* apart, int begin, int end, i64 best) const {
+    const Units demand = held.network.demands[customer];
+    const Units most = Units(lesser<i64>(Bid::rise(best), 2 * held.network.closed));
+    // Marks first, so that no branch has to guess which places have a chance.
+    u64 hopeful = 0;
+    int latest = 0;
+    GA_SHARE(Team, k, begin, end) {
+      const auto& stop = held.stops[neighbours[latest = k]];
+      const bool has_room = held.routes[stop.slot].room >= demand;
+      const bool saves_enough = greater(stop.leg_in, stop.leg_out) + most >= 2 * apart[k];
+      hopeful = 2 * hopeful + (has_room & saves_enough);
+      stay_scalar();
+    }
+    for (; hopeful; hopeful &= hopeful - 1) {
+      const int neighbour = neighbours[latest - Team::SIZE * lowest_bit(hopeful)];
+      const auto& stop = held.stops[neighbour];
+      best = lesser(best, between(stop.previous, neighbour, stop.leg_in));
+      best = lesser(best, between(neighbour, stop.next, stop.leg_out));
+    }
+    return best;
+  }
+
+  // Quick tests that the stops on either side must pass.
+  GA_FN bool leaves_in_time(int previous) const {
+    return !Routes<Network>::TIMED || held.clocks[previous].leaves <= held.network.window(customer).due;
+  }
+  GA_FN bool waits_long_enough(int next) const {
+    return !Routes<Network>::TIMED || held.clocks[next].latest >= held.network.window(customer).ready;
+  }
+
   GA_FN i64 on_new_route() const {
     return held.totals.routes < held.network.vehicles ? bid(0, held.end(), 0, 0) : Bid::NONE;
   }

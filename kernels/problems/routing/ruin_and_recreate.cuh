@@ -5,17 +5,17 @@
 namespace ga {
 
 // An edit that is found when it is priced.
-template <class Value>
+template <class Rule>
 struct Reinsertion {
   static constexpr bool SPARSE = false;
   static constexpr f64 REFUSAL = 1e30;
-  RemovalRule<Value> rule;
+  Rule rule;
   u64 key;
   RemovalLog* log;
 
   template <class Network, class Chain>
   GA_FN f64 find(const Network& network, const Chain& chain, f64 cost, f64 ceiling) const {
-    using Step = StringRemoval<Network, Chain, Value>;
+    using Step = StringRemoval<Network, Chain, Rule>;
     Step step{network, rule, chain, network.routes_of(chain), *log, {key}};
     const f64 allowance = f64(f32(ceiling - cost)) * network.scale;
     const i64 rise = step.run(i64(clamp(allowance, -0x1p61, 0x1p61)));
@@ -50,11 +50,11 @@ struct Reinsertion {
   }
 };
 
-template <class Value>
-struct RuinAndRecreate : Move<RuinAndRecreate<Value>> {
+template <class Rule>
+struct RuinAndRecreate : Move<RuinAndRecreate<Rule>> {
   static constexpr int WORDS = 2, DRAWS = 2;
   static constexpr bool USES_TEAM = true;
-  RemovalRule<Value> rule;
+  Rule rule;
   int log_at;
 
   GA_FN void draw(Stream stream, i64, Column<u32> draws) const {
@@ -63,7 +63,7 @@ struct RuinAndRecreate : Move<RuinAndRecreate<Value>> {
   }
 
   template <class Chain>
-  GA_FN Reinsertion<Value> edit(const Chain& chain, Column<u32> draws) const {
+  GA_FN Reinsertion<Rule> edit(const Chain& chain, Column<u32> draws) const {
     return {rule, u64(draws[0]) << 32 | draws[1],
             reinterpret_cast<RemovalLog*>(chain.cache.first + log_at)};
   }

@@ -6,12 +6,13 @@
 
 namespace ga {
 
-template <class Value>
+template <class Value, class Units>
 struct RemovalRule {
   int removed, longest_string;
   // Each customer's neighbours: so many are listed, and the first of them are places to insert at.
   int listed, nearby;
   const Value* neighbours;
+  const Units* apart;  // the shorter way between a customer and each neighbour
   const i64* doubtful;  // for each customer, a rise above which all places are tried
   i64 absence_fee;
   // Chances, in 2^32.
@@ -32,7 +33,7 @@ struct RemovalLog {
   i64 order[MOST];  // a key, and below that an entry's number
 };
 
-template <class Network, class Chain, class Value>
+template <class Network, class Chain, class Rule>
 struct StringRemoval {
   using Team = typename Chain::Team;
   using Held = Routes<Network>;
@@ -41,7 +42,7 @@ struct StringRemoval {
   static constexpr f32 HEAVIEST = 65536;
 
   const Network& network;
-  const RemovalRule<Value>& rule;
+  const Rule& rule;
   const Chain& chain;
   const Held held;
   RemovalLog& log;
@@ -206,9 +207,10 @@ struct StringRemoval {
   // A blink passes over the best place.
   GA_FN i64 best_bid(int customer, bool wide) {
     InsertionSearch<Network, Team> search{held, customer, -1};
+    const i64 row = i64(customer) * rule.listed;
     for (bool blinks = chance(side, rule.blink);; blinks = false) {
       i64 bid = Bid::NONE;
-      if (!wide) bid = search.beside(rule.neighbours + i64(customer) * rule.listed, rule.nearby);
+      if (!wide) bid = search.beside(rule.neighbours + row, rule.apart + row, rule.nearby);
       if (Bid::rise(bid) > rule.doubtful[customer]) bid = search.anywhere();
       if (!blinks || bid == Bid::NONE) return bid;
       search.skipped = Bid::place(bid);

@@ -1,0 +1,1 @@
+"""Job shops, classic and flexible."""

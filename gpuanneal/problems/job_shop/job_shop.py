@@ -1,0 +1,157 @@
+"""The job shop."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpuanneal import checks, rng
+from gpuanneal.arrays import Array
+from gpuanneal.kernel import ProblemKernel
+from gpuanneal.problems.hints import SolveHints
+from gpuanneal.problems.job_shop import layout
+from gpuanneal.problems.job_shop.critical_shift import CriticalShift, T
+from gpuanneal.problems.job_shop.disjunctive_graph import DisjunctiveGraph
+from gpuanneal.problems.job_shop.machine_orders import MachineOrders
+from gpuanneal.problems.job_shop.shop import Shop
+from gpuanneal.problems.priced_in_units import PricedInUnits
+from gpuanneal.space_moves import Move
+
+
+class Operation(NamedTuple):
+    """A row of a schedule. A job's operations count from 0."""
+
+    job: Hashable
+    operation: int
+    machine: Hashable
+    start: float
+    end: float
+
+
+class JobShop(PricedInUnits):
+    """The shortest schedule in which each job's operations follow each other, and no machine does
+    two at once. The cost is the makespan: the time at which the last one ends.
+
+    Jobs may differ in length, and visit a machine twice. `schedule` reads a state, and `state_of`
+    makes one.
+
+    Args:
+        machines: For each job and each of its operations, a machine's number or name. In a
+            flexible shop, a list of those that can do it.
+        durations: In the same shape. One number may stand for all of an operation's machines.
+        names: The jobs' names, for output.
+
+    Examples:
+        >>> import gpuanneal as ga
+        >>> shop = ga.problems.JobShop([["saw", "drill"], ["drill", "saw"]], [[3, 2], [4, 1]])
+        >>> result = ga.solve(shop)
+        >>> result.objective, shop.schedule(result.best_state)[1]
+        (6, Operation(job=0, operation=1, machine='drill', start=4, end=6))
+    """
+
+    space: MachineOrders
+
+    def __init__(
+        self, machines: Any, durations: Any, *, names: Sequence[Hashable] | None = None
+    ) -> None:
+        self._shop = shop = Shop(machines, durations)
+        super().__init__(MachineOrders(shop), exact=shop.is_exact, whole=shop.scale == 1)
+        self.names = checks.names(names, shop.jobs)
+        self.machine_names = shop.machine_names
+        if shop.is_exact:
+            self.floor = shop.lower_bound() / shop.scale
+
+    def __repr__(self) -> str:
+        return f"<JobShop of {self._shop.jobs} jobs on {len(self.machine_names)} machines>"
+
+    def definition(self) -> Any:
+        shop = self._shop
+        return shop.job_starts, shop.choice_starts, shop.choice_machines, shop.given_durations
+
+    def schedule(self, state: ArrayLike) -> list[Operation]:
+        """Job by job. Each operation starts as early as the order on its machine allows."""
+        shop, state = self._shop, self._one(state)
+        graph = DisjunctiveGraph(shop, state, None if self._is_exact else shop.given_durations)
+        times = np.array([(graph.head(k), graph.ends[k]) for k in range(shop.size)])
+        times = self._as_cost(times / shop.scale if self._is_exact else times)
+        jobs, numbers = self.names or range(shop.jobs), np.arange(shop.size) - shop.job_starts[shop.job_of]
+        columns = shop.job_of, numbers, shop.choice_machines[graph.choices], times
+        return [
+            Operation(jobs[job], number, self.machine_names[machine], *span)
+            for job, number, machine, span in zip(*(c.tolist() for c in columns), strict=True)
+        ]
+
+    def state_of(self, starts: Any, machines: Any = None) -> Array:
+        """The state that keeps the order of these start times, as for `initial`.
+
+        Both arguments go by job and operation. Only a flexible shop needs `machines`.
+        """
+        shop = self._shop
+        times = checks.finite_array("starts", self._flat("starts", starts), 1)
+        for k in np.flatnonzero((np.diff(times) < 0) & (np.diff(shop.job_of) == 0))[:1]:
+            raise ValueError(f"starts[{shop.job_of[k]}] must not fall from one operation to the next")
+        choices = np.arange(shop.size)
+        if shop.is_flexible or machines is not None:
+            number = {name: machine for machine, name in enumerate(self.machine_names)}
+            chosen = np.array([number.get(name, -1) for name in self._flat("machines", machines)])
+            fits = shop.choice_machines == chosen[shop.operation_of_choice]
+            for k in np.flatnonzero(~shop.for_each_operation(np.logical_or, fits))[:1]:
+                job = shop.job_of[k]
+                raise ValueError(f"machines[{job}][{k - shop.job_starts[job]}] cannot do that operation")
+            choices = np.flatnonzero(fits)
+        return self.space.of(times.argsort(kind="stable"), choices)
+
+    def _flat(self, name: str, given: Any) -> list[Any]:
+        try:
+            if list(map(len, given)) == np.diff(self._shop.job_starts).tolist():
+                return [entry for job in given for entry in job]
+        except TypeError:
+            pass
+        raise ValueError(f"{name} must hold, for each job, an entry for each of its operations")
+
+    def _by_job(self, entries: list[Any]) -> list[list[Any]]:
+        starts = self._shop.job_starts.tolist()
+        return [entries[begin:end] for begin, end in zip(starts, starts[1:], strict=False)]
+
+    def solution(self, state: Array) -> list[Any]:
+        return self._by_job([operation.start for operation in self.schedule(state)])
+
+    def remarks(self, state: Array) -> dict[str, Any]:
+        return {"schedule": [operation._asdict() for operation in self.schedule(state)]}
+
+    def energy(self, states: Array) -> Array:
+        makespans = [DisjunctiveGraph(self._shop, state).makespan for state in states]
+        return np.array(makespans, np.float64) / self._shop.scale
+
+    def recount(self, states: Array) -> Array:
+        durations = self._shop.given_durations
+        return np.array([DisjunctiveGraph(self._shop, s, durations).makespan for s in states], float)
+
+    def admits(self, states: Array) -> Array:
+        return np.ones(len(states), bool)
+
+    def draw_starts(self, streams: rng.Streams) -> Array:
+        """The jobs advance side by side, each with a random lag, on their quickest machines."""
+        shop, starts = self._shop, np.empty((len(streams), self.space.size), np.int64)
+        least = shop.for_each_operation(np.minimum, shop.choice_durations)
+        done = np.r_[0, least.cumsum()]
+        begun, work = done[:-1] - done[shop.job_starts[shop.job_of]], np.diff(done[shop.job_starts])
+        for start, seed in zip(starts, streams.side_seeds(), strict=True):
+            words = rng.splitmix(seed, np.arange(1, 1 + shop.jobs + len(shop.choice_machines)))
+            lags, ties = np.split(words / 2.0**64, [shop.jobs])
+            ranked = np.lexsort((ties, shop.choice_durations, shop.operation_of_choice))
+            times = begun + (T("LAG", 1) * lags * work.max())[shop.job_of]
+            start[:] = self.space.of(times.argsort(kind="stable"), ranked[shop.choice_starts[:-1]])
+        return starts
+
+    def default_move(self) -> Move:
+        return CriticalShift()
+
+    def kernel(self, move: Move, *, keeps_best: bool) -> ProblemKernel:
+        return layout.kernel_of(self.space)
+
+    def solve_hints(self) -> SolveHints:
+        shop = self._shop
+        unit = shop.for_each_operation(np.minimum, shop.choice_durations).mean() / shop.scale
+        return SolveHints(CriticalShift(), T("DEPTH", 1e9) * shop.size, span=(T("T0", .5) * unit, T("T1", .05) * unit), cooperates=bool(T("COOP", 1)), power=T("POW", 0))
