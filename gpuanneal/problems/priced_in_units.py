@@ -9,6 +9,9 @@ from gpuanneal.arrays import Array
 from gpuanneal.problems.base import BuiltIn
 from gpuanneal.spaces import Space
 
+# The rise of a step in which a move has no edit to offer. Twin of kernels/problems/problem.cuh.
+REFUSAL = 1e30
+
 
 class PricedInUnits(BuiltIn, ABC):
     """A chain's cost is a count of units over a scale, so it never drifts.

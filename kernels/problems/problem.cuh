@@ -25,6 +25,9 @@
 
 namespace ga {
 
+// The rise of a step in which a move that judges its own edits has none to offer.
+constexpr f64 REFUSAL = 1e30;
+
 struct ProblemBase {
   static constexpr bool FROM_USER = false, RELAXED = false, REPRICES = false, SPLITS_APPLY = false;
   // Whether `price_group` prices all lanes' edits at once, on a CPU.

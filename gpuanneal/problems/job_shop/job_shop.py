@@ -1,5 +1,6 @@
 """The job shop."""
 
+import itertools
 from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
@@ -11,12 +12,14 @@ from gpuanneal.arrays import Array
 from gpuanneal.kernel import ProblemKernel
 from gpuanneal.problems.hints import SolveHints
 from gpuanneal.problems.job_shop import layout
-from gpuanneal.problems.job_shop.critical_shift import CriticalShift, T
+from gpuanneal.problems.job_shop.critical_shift import CriticalShift
 from gpuanneal.problems.job_shop.disjunctive_graph import DisjunctiveGraph
 from gpuanneal.problems.job_shop.machine_orders import MachineOrders
 from gpuanneal.problems.job_shop.shop import Shop
 from gpuanneal.problems.priced_in_units import PricedInUnits
 from gpuanneal.space_moves import Move
+
+_STEPS_PER_OPERATION = 100_000
 
 
 class Operation(NamedTuple):
@@ -112,7 +115,7 @@ class JobShop(PricedInUnits):
 
     def _by_job(self, entries: list[Any]) -> list[list[Any]]:
         starts = self._shop.job_starts.tolist()
-        return [entries[begin:end] for begin, end in zip(starts, starts[1:], strict=False)]
+        return [entries[begin:end] for begin, end in itertools.pairwise(starts)]
 
     def solution(self, state: Array) -> list[Any]:
         return self._by_job([operation.start for operation in self.schedule(state)])
@@ -134,14 +137,13 @@ class JobShop(PricedInUnits):
     def draw_starts(self, streams: rng.Streams) -> Array:
         """The jobs advance side by side, each with a random lag, on their quickest machines."""
         shop, starts = self._shop, np.empty((len(streams), self.space.size), np.int64)
-        least = shop.for_each_operation(np.minimum, shop.choice_durations)
-        done = np.r_[0, least.cumsum()]
-        begun, work = done[:-1] - done[shop.job_starts[shop.job_of]], np.diff(done[shop.job_starts])
+        begun, rest = shop.work_around()
+        longest_job = (begun + shop.least_durations + rest).max()
         for start, seed in zip(starts, streams.side_seeds(), strict=True):
             words = rng.splitmix(seed, np.arange(1, 1 + shop.jobs + len(shop.choice_machines)))
             lags, ties = np.split(words / 2.0**64, [shop.jobs])
             ranked = np.lexsort((ties, shop.choice_durations, shop.operation_of_choice))
-            times = begun + (T("LAG", 1) * lags * work.max())[shop.job_of]
+            times = begun + longest_job * lags[shop.job_of]
             start[:] = self.space.of(times.argsort(kind="stable"), ranked[shop.choice_starts[:-1]])
         return starts
 
@@ -152,6 +154,6 @@ class JobShop(PricedInUnits):
         return layout.kernel_of(self.space)
 
     def solve_hints(self) -> SolveHints:
-        shop = self._shop
-        unit = shop.for_each_operation(np.minimum, shop.choice_durations).mean() / shop.scale
-        return SolveHints(CriticalShift(), T("DEPTH", 1e9) * shop.size, span=(T("T0", .5) * unit, T("T1", .05) * unit), cooperates=bool(T("COOP", 1)), power=T("POW", 0))
+        move = CriticalShift()
+        depth = _STEPS_PER_OPERATION * self._shop.size
+        return SolveHints(move, depth, span=move.temperature_range(self))

@@ -41,6 +41,7 @@ class Shop:
             raise ValueError(f"durations are too large: one is {longest:.3g}")
         self.scale = whole_units.scale_for(longest, decimals)
         self.choice_durations = whole_units.in_units(self.given_durations, self.scale)
+        self.least_durations = self.for_each_operation(np.minimum, self.choice_durations)
         # No schedule takes longer.
         self.horizon = int(self.for_each_operation(np.maximum, self.choice_durations).sum())
         self.is_exact = whole_units.is_exact(longest, decimals) and self.horizon < 2**52
@@ -59,12 +60,15 @@ class Shop:
         before[self.job_starts[:-1]] = after[self.job_starts[1:] - 1] = self.size
         return before.tolist(), after.tolist()
 
+    def work_around(self) -> tuple[Array, Array]:
+        """The least units that each operation's job needs before it, and after it."""
+        done = np.r_[0, self.least_durations.cumsum()]
+        at_start, at_end = (done[self.job_starts[self.job_of + k]] for k in (0, 1))
+        return done[:-1] - at_start, at_end - done[1:]
+
     def lower_bound(self) -> int:
         """In units: the longest job, the busiest machine, or all work spread evenly."""
-        least = self.for_each_operation(np.minimum, self.choice_durations)
-        done = np.r_[0, least.cumsum()]
-        heads = done[:-1] - done[self.job_starts[self.job_of]]
-        tails = done[self.job_starts[self.job_of + 1]] - done[1:]
+        least, (heads, tails) = self.least_durations, self.work_around()
         machines, is_fixed = len(self.machine_names), np.diff(self.choice_starts) == 1
         on = self.choice_machines[self.choice_starts[:-1]][is_fixed]
         loads, ends = np.zeros(machines, np.int64), np.full((2, machines), self.horizon)
@@ -72,7 +76,7 @@ class Shop:
         for row, times in zip(ends, (heads, tails), strict=True):
             np.minimum.at(row, on, times[is_fixed])
         busiest = (loads + ends.sum(axis=0))[on].max(initial=0)
-        return int(max((heads + least + tails).max(), busiest, -(-done[-1] // machines)))
+        return int(max((heads + least + tails).max(), busiest, -(-least.sum() // machines)))
 
 
 def _is_list(given: Any) -> bool:

@@ -1,13 +1,22 @@
-from gpuanneal.problems.hints import SolveHints
-from gpuanneal.problems.routing.ruin_and_recreate import RuinAndRecreate, T
+"""How `solve` searches for routes."""
+
 import numpy as np
 
-def hints_for_routes(problem) -> SolveHints:
-    move = RuinAndRecreate()
-    n = problem.network
-    def span(state):
-        c = np.flatnonzero(state > 0)
-        unit = n.lengths.of(c + 1, state[c]).mean() / n.scale
-        if T("V", 0): print(unit, move.temperature_range(problem)[0], problem.cost(state) / len(state))
-        return (T("T0", 1) * unit, T("T1", 0.03) * unit)
-    return SolveHints(move, T("DEPTH", 1e9) * problem.space.size, span=span, cooperates=bool(T("COOP", 1)), goes_on=bool(T("ON", 0)), power=T("POW", 0))
+from gpuanneal.arrays import Array
+from gpuanneal.problems.hints import SolveHints
+from gpuanneal.problems.routing.network import Network
+from gpuanneal.problems.routing.ruin_and_recreate import RuinAndRecreate
+
+# The temperatures, as shares of the mean leg between two customers on fair routes.
+_HOTTEST, _COLDEST = 1.5, 0.05
+_STEPS_PER_CUSTOMER = 20_000
+
+
+def hints_for_routes(network: Network) -> SolveHints:
+    def span(state: Array) -> tuple[float, float] | None:
+        joined = np.flatnonzero(state > 0)
+        legs = network.lengths.of(joined + 1, state[joined]) / network.scale
+        return (_HOTTEST * legs.mean(), _COLDEST * legs.mean()) if legs.any() else None
+
+    depth = _STEPS_PER_CUSTOMER * network.customers
+    return SolveHints(RuinAndRecreate(), depth, span=span, goes_on=True)

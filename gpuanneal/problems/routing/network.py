@@ -12,8 +12,7 @@ from gpuanneal.arrays import Array, narrowest_signed
 from gpuanneal.problems import whole_units
 from gpuanneal.problems.routing.instance import Instance
 from gpuanneal.problems.routing.legs import Legs
-from gpuanneal.problems.tours import guides
-from gpuanneal.problems.tours.distances import DistanceMatrix, Distances, PointDistances
+from gpuanneal.problems.tours.distances import DistanceMatrix, Distances
 from gpuanneal.problems.whole_units import decimals_of, in_units
 
 # A limit on real numbers is wider by this many units, which is more than a long route's rounding.
@@ -156,20 +155,6 @@ class Network:
             return True
         drive = self.drive(route)
         return not drive.lateness.any() and drive.duration <= self.max_duration
-
-    def nearest(self, count: int) -> Array:
-        """For each stop, the nearest other customers, by distance. The depot's row is blank."""
-        source, lists = self.instance.distances, np.zeros((self.end, count), np.int64)
-        if isinstance(source, DistanceMatrix):
-            assert self.lengths.matrix is not None
-            inner = self.lengths.matrix[1:-1, 1:-1]
-            among: Distances = DistanceMatrix(np.minimum(inner, inner.T))
-        else:
-            assert isinstance(source, PointDistances)
-            among = source.without_first()
-        if count:
-            lists[1:] = 1 + guides.by_distance(among, among.nearest(count))
-        return lists
 
 
 def _decimals_of_legs(source: Distances) -> int | None:

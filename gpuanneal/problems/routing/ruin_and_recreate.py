@@ -9,18 +9,16 @@ from gpuanneal import checks
 from gpuanneal.arrays import Array, DType
 from gpuanneal.kernel import Kernel, c_type
 from gpuanneal.problems.routing import layout
+from gpuanneal.problems.routing.neighbourhood import Neighbourhood
 from gpuanneal.problems.routing.network import Network
 from gpuanneal.problems.routing.string_removal import RemovalRule, StringRemoval
 from gpuanneal.problems.routing.successors import Successors
 from gpuanneal.space_moves.base import Move, Proposals
 from gpuanneal.spaces import ProblemLike
 
-import os
-def T(name, default): return float(os.environ.get(name, default))
-
 _MOST_REMOVED = 24
-# The neighbours of a customer among whom strings are sought.
-LISTED = int(T("LISTED", 64))
+# Temperatures, as shares of a short leg.
+_HOTTEST, _COLDEST = 2.0, 0.06
 
 
 @runtime_checkable
@@ -28,7 +26,7 @@ class Routed(Protocol):
     network: Network
 
     @property
-    def neighbours(self) -> Array: ...
+    def neighbourhood(self) -> Neighbourhood: ...
 
 
 @dataclass(frozen=True)
@@ -45,8 +43,8 @@ class RuinAndRecreate(Move):
 
     works_on = Successors
     effort = 512
-    removed: int = int(T("REM", 10))
-    longest_string: int = int(T("LS", 10))
+    removed: int = 10
+    longest_string: int = 10
 
     def __post_init__(self) -> None:
         checks.integer("removed", self.removed, 1, _MOST_REMOVED)
@@ -57,32 +55,14 @@ class RuinAndRecreate(Move):
             raise ValueError("move RuinAndRecreate needs a VehicleRouting")
 
     def _rule(self, problem: ProblemLike) -> RemovalRule:
-        network, neighbours = _as_routed(problem).network, _as_routed(problem).neighbours
-        nearby = min(int(T("NEAR", 48 if network.timing else 24)), neighbours.shape[1])
-        doubtful = np.full(network.end, -network.closed)
-        if nearby:
-            reach = network.lengths.of(np.arange(network.end), neighbours[:, nearby - 1])
-            doubtful = (T("DOUBT", 2) * reach).astype(np.int64)
-        return RemovalRule(
-            removed=int(self.removed),
-            longest_string=int(self.longest_string),
-            nearby=nearby,
-            neighbours=neighbours,
-            apart=np.minimum(network.lengths.of(np.arange(network.end)[:, None], neighbours), network.lengths.of(neighbours, np.arange(network.end)[:, None])).clip(max=np.minimum(network.lengths.of(np.arange(network.end), np.array(network.end)), network.lengths.of(np.array(0), np.arange(network.end)))[:, None]).astype(network.units),
-            doubtful=doubtful,
-            absence_fee=4 * network.longest,
-            blink=int(T("BLINK", 0.01) * 2**32),
-            split=int(T("SPLIT", 0.5) * 2**32),
-            longer_gap=int(T("GAP", 0.9) * 2**32),
-            wide=int(T("WIDE", 0.02) * 2**32),
-        )
+        routed = _as_routed(problem)
+        sizes = int(self.removed), int(self.longest_string)
+        return RemovalRule(*sizes, routed.neighbourhood, absence_fee=4 * routed.network.longest)
 
     def temperature_range(self, problem: ProblemLike) -> tuple[float, float]:
-        network, neighbours = _as_routed(problem).network, _as_routed(problem).neighbours
-        near = np.column_stack([neighbours[1:, :4], np.zeros(network.customers, int)])[:, :4]
-        legs = network.lengths.of(np.arange(1, network.end)[:, None], near)
-        unit = float(legs.mean()) / network.scale
-        return unit, unit / 30
+        routed = _as_routed(problem)
+        unit = routed.neighbourhood.short_leg / routed.network.scale
+        return _HOTTEST * unit, _COLDEST * unit
 
     def initial_scales(self, problem: ProblemLike) -> Array:
         """How much each customer's absence weighs."""
@@ -98,7 +78,7 @@ class RuinAndRecreate(Move):
             proposals.rises[chain] = step.run(float(thresholds[chain]))
 
     def kernel(self, problem: ProblemLike, value: DType) -> Kernel:
-        rule = self._rule(problem).kernel(value)
+        rule = self._rule(problem).kernel()
         fields = {"rule": rule, "log_at": np.int32(layout.LOG_AT)}
         header = "problems/routing/ruin_and_recreate.cuh"
         return Kernel(header, f"RuinAndRecreate<{rule.type_name}>", fields)

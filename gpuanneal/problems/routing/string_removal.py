@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpuanneal.arrays import Array, DType
+from gpuanneal.arrays import Array
 from gpuanneal.kernel import Kernel, c_type
+from gpuanneal.problems.priced_in_units import REFUSAL
+from gpuanneal.problems.routing.neighbourhood import Neighbourhood
 from gpuanneal.problems.routing.network import Network
 from gpuanneal.problems.routing.successors import LEFT_OUT
 from gpuanneal.problems.routing.trial_routes import TrialRoutes
@@ -13,43 +15,36 @@ from gpuanneal.rng import SideStream
 
 MOST_TAKEN, _MOST_ABSENT = 48, 8
 _HEAVIEST = 65536
-# The rise of a step that was given up.
-_REFUSAL = 1e30
+# Chances in 2^32: to pass over a customer's best place; to keep a stretch within a string, and to
+# lengthen that by one; and to try all places for all customers of a step.
+_BLINK, _SPLIT, _LONGER_GAP, _WIDE = (int(chance * 2**32) for chance in (0.01, 0.5, 0.9, 0.02))
 
 
 @dataclass(frozen=True)
 class RemovalRule:
     removed: int
     longest_string: int
-    # How many of a customer's neighbours are places to insert at.
-    nearby: int
-    neighbours: Array
-    # The shorter way between a customer and each of them.
-    apart: Array
-    # For each customer, a rise above which all places are tried.
-    doubtful: Array
+    near: Neighbourhood
     # In units, for each unit of an absent customer's weight.
     absence_fee: int
-    # Chances in 2^32: to pass over a customer's best place; to keep a stretch within a string, and
-    # to lengthen that by one; and to try all places for all customers of a step.
-    blink: int
-    split: int
-    longer_gap: int
-    wide: int
 
-    def kernel(self, value: DType) -> Kernel:
-        counts = {name: getattr(self, name) for name in ("removed", "longest_string", "nearby")}
-        chances = {name: getattr(self, name) for name in ("blink", "split", "longer_gap", "wide")}
+    def kernel(self) -> Kernel:
+        near = self.near
         fields = {
-            **{name: np.int32(count) for name, count in counts.items()},
-            **{name: np.uint32(chance) for name, chance in chances.items()},
-            "listed": np.int32(self.neighbours.shape[1]),
-            "neighbours": self.neighbours.astype(value),
-            "apart": self.apart,
-            "doubtful": self.doubtful,
+            "removed": np.int32(self.removed),
+            "longest_string": np.int32(self.longest_string),
+            "listed": np.int32(near.neighbours.shape[1]),
+            "nearby": np.int32(near.nearby),
+            "neighbours": near.neighbours,
+            "apart": near.apart,
+            "doubtful": near.doubtful,
             "absence_fee": np.int64(self.absence_fee),
+            "blink": np.uint32(_BLINK),
+            "split": np.uint32(_SPLIT),
+            "longer_gap": np.uint32(_LONGER_GAP),
+            "wide": np.uint32(_WIDE),
         }
-        return Kernel("problems/routing/string_removal.cuh", f"RemovalRule<{c_type(value)}, {c_type(self.apart.dtype)}>", fields)
+        return Kernel("problems/routing/string_removal.cuh", f"RemovalRule<{c_type(near.neighbours.dtype)}, {c_type(near.apart.dtype)}>", fields)
 
 
 class StringRemoval:
@@ -70,7 +65,7 @@ class StringRemoval:
         # A customer who stays out grows dearer, so that sooner or later another gives way.
         self._weights[absent] = np.minimum(self._weights[absent] + 1, _HEAVIEST)
         if rise is None:
-            return _REFUSAL
+            return REFUSAL
         self._state[:] = self._routes.state()
         return rise / scale
 
@@ -86,7 +81,7 @@ class StringRemoval:
             self._taken.append(first_absent)
             seed = first_absent if _chance(stream, 2**31) else seed
         ruined: list[list[int]] = []
-        for customer in (seed, *rule.neighbours[seed].tolist()):
+        for customer in (seed, *rule.near.neighbours[seed].tolist()):
             if len(ruined) == strings or len(self._taken) == MOST_TAKEN:
                 break
             if (route := routes.route_of(customer)) is None:
@@ -105,9 +100,9 @@ class StringRemoval:
         """A string through the customer, perhaps with a stretch in its middle that stays."""
         length = min(1 + stream.below(min(len(route), longest)), MOST_TAKEN - len(self._taken))
         kept = kept_from = 0
-        if 1 < length < len(route) and _chance(stream, self._rule.split):
+        if 1 < length < len(route) and _chance(stream, _SPLIT):
             kept = 1
-            while length + kept < len(route) and _chance(stream, self._rule.longer_gap):
+            while length + kept < len(route) and _chance(stream, _LONGER_GAP):
                 kept += 1
             kept_from = 1 + stream.below(length - 1)
         first = route.index(customer) - stream.below(length + kept)
@@ -131,7 +126,7 @@ class StringRemoval:
     def _recreate(self, weights: int, allowance: int) -> int | None:
         """The rise in units, or None as soon as it is past the allowance."""
         routes, rise = self._routes, 0
-        wide = _chance(self._side, self._rule.wide)
+        wide = _chance(self._side, _WIDE)
         for customer in self._taken:
             had_closed_legs = routes.closed_legs
             if (place := self._best_place(customer, wide)) is None:
@@ -145,13 +140,13 @@ class StringRemoval:
 
     def _best_place(self, customer: int, wide: bool) -> int | None:
         """A blink passes over the best place."""
-        rule, best = self._rule, None
+        near, best = self._rule.near, None
         places, rises, is_near = self._routes.places_for(
-            customer, rule.neighbours[customer, : rule.nearby]
+            customer, near.neighbours[customer, : near.nearby]
         )
-        for _ in range(1 + _chance(self._side, rule.blink)):
+        for _ in range(1 + _chance(self._side, _BLINK)):
             tried = places != best
-            if not wide and (rises[tried & is_near] <= rule.doubtful[customer]).any():
+            if not wide and (rises[tried & is_near] <= near.doubtful[customer]).any():
                 tried &= is_near
             if not tried.any():
                 return None

@@ -15,8 +15,9 @@ from gpuanneal.problems.priced_in_units import PricedInUnits
 from gpuanneal.problems.routing import layout, unservable
 from gpuanneal.problems.routing.hints import hints_for_routes
 from gpuanneal.problems.routing.instance import instance_of
+from gpuanneal.problems.routing.neighbourhood import Neighbourhood
 from gpuanneal.problems.routing.network import Network
-from gpuanneal.problems.routing.ruin_and_recreate import LISTED, RuinAndRecreate
+from gpuanneal.problems.routing.ruin_and_recreate import RuinAndRecreate
 from gpuanneal.problems.routing.successors import LEFT_OUT, Successors, are_first, routes_in
 from gpuanneal.rng import Streams
 from gpuanneal.space_moves import Move
@@ -243,8 +244,8 @@ class VehicleRouting(PricedInUnits):
         return np.tile(state, (len(streams), 1))
 
     @functools.cached_property
-    def neighbours(self) -> Array:
-        return self.network.nearest(min(LISTED, self.space.size - 1))
+    def neighbourhood(self) -> Neighbourhood:
+        return Neighbourhood(self.network, self.space.storage)
 
     def default_move(self) -> Move:
         return RuinAndRecreate()
@@ -253,7 +254,7 @@ class VehicleRouting(PricedInUnits):
         return layout.kernel_of(self.network, self._fee)
 
     def solve_hints(self) -> SolveHints:
-        return hints_for_routes(self)
+        return hints_for_routes(self.network)
 
 
 def _plain(value: float) -> float:

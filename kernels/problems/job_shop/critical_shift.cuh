@@ -21,8 +21,7 @@ struct CriticalShift : Move<CriticalShift<Shop>> {
   using Edit = Resequencing<Time>;
   static constexpr int WORDS = 2, DRAWS = 2;
   Shop shop;
-  u32 reassigns;  // a chance in 2^32
-  int mode;
+  u32 edge_moves;  // in eighths
 
   GA_FN void draw(Stream stream, i64, Column<u32> draws) const {
     draws[0] = stream.next();
@@ -37,14 +36,14 @@ struct CriticalShift : Move<CriticalShift<Shop>> {
     const int first = picked.block_first, last = picked.block_last;
     if constexpr (Shop::FLEXIBLE) {
       const int others = choices_of(picked.operation) - 1;
-      if (others && (first == last || draws[1] < reassigns))
+      if (others && (first == last || draws[1] >> 31))
         return reassigned(graph, picked.operation, (draws[1] & 0xFFFFFF) % others);
     }
     if (first == last) return {-1};
     // With the block's first or last operation, one of the two goes past the other.
     const int edge = place == first ? last : place == last ? first : draws[1] & 1 ? first : last;
-    const bool edge_moves = (draws[1] >> 1 & 7) < mode;
-    const int from = edge_moves ? edge : place, to = edge_moves ? place : edge;
+    const bool from_edge = (draws[1] >> 1 & 7) < edge_moves;
+    const int from = from_edge ? edge : place, to = from_edge ? place : edge;
     return from > to ? shifted<1>(graph, from, to) : shifted<-1>(graph, from, to);
   }
 

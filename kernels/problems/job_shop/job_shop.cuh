@@ -79,7 +79,7 @@ struct JobShop : ProblemBase {
   // An edit is judged by the move's estimate. The true makespan follows once it is applied.
   template <class Chain, class Edit>
   GA_FN f64 price(const Chain&, const Edit& edit, f64 cost, f64) const {
-    return cost + (edit.moved < 0 ? 1e30 : f64(edit.rise) / scale);
+    return cost + (edit.moved < 0 ? REFUSAL : f64(edit.rise) / scale);
   }
 
   template <class Chain, class Edit>

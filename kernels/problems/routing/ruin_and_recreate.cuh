@@ -1,4 +1,5 @@
 #pragma once
+#include "problems/problem.cuh"
 #include "problems/routing/string_removal.cuh"
 #include "space_moves/move.cuh"
 
@@ -8,7 +9,6 @@ namespace ga {
 template <class Rule>
 struct Reinsertion {
   static constexpr bool SPARSE = false;
-  static constexpr f64 REFUSAL = 1e30;
   Rule rule;
   u64 key;
   RemovalLog* log;
