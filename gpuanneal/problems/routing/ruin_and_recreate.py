@@ -17,6 +17,7 @@ from gpuanneal.space_moves.base import Move, Proposals
 from gpuanneal.spaces import ProblemLike
 
 _MOST_REMOVED = 24
+_PHASE_STEPS_PER_CUSTOMER = 64
 # Temperatures, as shares of a short leg.
 _HOTTEST, _COLDEST = 2.0, 0.06
 
@@ -73,15 +74,27 @@ class RuinAndRecreate(Move):
         keys = proposals.streams.side_seeds().tolist()
         proposals.rises = np.zeros(len(keys))
         thresholds = proposals.thresholds() if proposals.thresholds else proposals.rises + np.inf
+        count_alike = proposals.step >> _phase_bits(network) & 1
+        weights = np.ones_like(proposals.scales) if count_alike else proposals.scales
         for chain, state in enumerate(proposals.states):
-            step = StringRemoval(network, rule, state, proposals.scales[chain], keys[chain])
+            step = StringRemoval(network, rule, state, weights[chain], keys[chain])
             proposals.rises[chain] = step.run(float(thresholds[chain]))
 
     def kernel(self, problem: ProblemLike, value: DType) -> Kernel:
         rule = self._rule(problem).kernel()
-        fields = {"rule": rule, "log_at": np.int32(layout.LOG_AT)}
+        fields: dict[str, object] = {"rule": rule, "log_at": np.int32(layout.LOG_AT)}
+        fields["phase_bits"] = np.int32(_phase_bits(_as_routed(problem).network))
         header = "problems/routing/ruin_and_recreate.cuh"
         return Kernel(header, f"RuinAndRecreate<{rule.type_name}>", fields)
+
+
+def _phase_bits(network: Network) -> int:
+    """While customers are left out, phases of 2^this steps take turns.
+
+    In the first, absences are weighed, which finds room in a tight fleet. In the second they count
+    alike, so that the routes get short even if the fleet is too small.
+    """
+    return (_PHASE_STEPS_PER_CUSTOMER * network.customers).bit_length()
 
 
 def _as_routed(problem: ProblemLike) -> Routed:

@@ -18,6 +18,7 @@ from gpuanneal.problems.routing.instance import instance_of
 from gpuanneal.problems.routing.neighbourhood import Neighbourhood
 from gpuanneal.problems.routing.network import Network
 from gpuanneal.problems.routing.ruin_and_recreate import RuinAndRecreate
+from gpuanneal.problems.routing.savings import savings_routes
 from gpuanneal.problems.routing.successors import LEFT_OUT, Successors, are_first, routes_in
 from gpuanneal.rng import Streams
 from gpuanneal.space_moves import Move
@@ -238,10 +239,12 @@ class VehicleRouting(PricedInUnits):
         return {"routes": routes, "vehicles": len(routes), "feasible": not left, "unserved": left}
 
     def draw_starts(self, streams: Streams) -> Array:
-        """A route for each customer, as far as the fleet goes. The first steps place the rest."""
-        alone = unservable.served_alone(self.network)
-        state = np.where(alone & (alone.cumsum() <= self.network.vehicles), 0, LEFT_OUT)
-        return np.tile(state, (len(streams), 1))
+        """All chains start alike. Their first steps part them."""
+        return np.tile(self._first_routes, (len(streams), 1))
+
+    @functools.cached_property
+    def _first_routes(self) -> Array:
+        return savings_routes(self.network, self.neighbourhood.neighbours)
 
     @functools.cached_property
     def neighbourhood(self) -> Neighbourhood:

@@ -47,6 +47,7 @@ struct StringRemoval {
   const Held held;
   RemovalLog& log;
   SideStream side;
+  bool weighs;  // otherwise all absences count alike
 
   // The rise in units, with the absent customers' weights. Past the allowance it is REFUSED.
   GA_FN i64 run(i64 allowance) {
@@ -113,7 +114,7 @@ struct StringRemoval {
 
  private:
   GA_FN static bool chance(SideStream& stream, u32 share) { return stream.next() >> 32 < share; }
-  GA_FN i64 weight_of(int customer) const { return i64(chain.scales[customer - 1]); }
+  GA_FN i64 weight_of(int customer) const { return weighs ? i64(chain.scales[customer - 1]) : 1; }
   GA_FN RemovalLog::Entry& entry_at(int turn) const {
     return log.entries[log.order[turn] & ((1 << ENTRY_BITS) - 1)];
   }
