@@ -3,13 +3,17 @@
 import csv
 import io
 import json
+import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from gpuanneal import files
-from gpuanneal.formats import highs, opb, tsplib, wcnf
-from gpuanneal.problems import QAP, TSP, Model, Problem
+from gpuanneal.formats import highs, opb, tsplib, vrplib, wcnf
+from gpuanneal.problems import QAP, TSP, JobShop, Model, Problem, VehicleRouting
+from gpuanneal.problems.routing.vehicle_routing import Visit
 from gpuanneal.result import Result
 from gpuanneal.spaces import Permutation
 from gpuanneal.stop_reason import StopReason
@@ -22,7 +26,8 @@ def facts(result: Result) -> dict[str, Any]:
     problem = result.problem
     return {
         "problem": type(problem).__name__,
-        "objective": result.objective,
+        # JSON has no infinity, which is the length of a tour that takes a missing road.
+        "objective": result.objective if math.isfinite(result.objective) else None,
         "solution": problem.solution(result.best_state),
         **({"names": list(problem.names)} if problem.names else {}),
         **problem.remarks(result.best_state),
@@ -35,16 +40,27 @@ def facts(result: Result) -> dict[str, Any]:
 
 
 def show(result: Result) -> None:
-    for name, value in facts(result).items():
+    shown = facts(result) | {"objective": result.objective}
+    # These say the same as the rest, in the file's order and not the answer's.
+    if isinstance(result.problem, TSP | VehicleRouting | JobShop):
+        shown.pop("names", None)
+    if isinstance(result.problem, VehicleRouting | JobShop):
+        del shown["solution"]
+    for name, value in shown.items():
         if isinstance(value, dict):
-            if not value:
-                continue
-            value = [{"name": key, "value": item} for key, item in value.items()]
-        if isinstance(value, list):
-            tabular = bool(value) and isinstance(value[0], dict)
-            words = (" ".join(map(_shown, v.values())) if tabular else _shown(v) for v in value)
-            value = (f"\n{'':13}" if tabular else " ").join(words)
-        print(f"{name.replace('_', ' '):<12} {value}")
+            value = [[key, item] for key, item in value.items()]
+        if value != [] or name == "solution":
+            print(f"{name.replace('_', ' '):<12} {_in_lines(value, headed=name == 'schedule')}")
+
+
+def _in_lines(value: Any, *, headed: bool) -> str:
+    """A list on one line, and a list of lists or of records on a line each."""
+    if not isinstance(value, list):
+        return str(value)
+    rows = value if value and isinstance(value[0], dict | list) else [value]
+    cells = [row.values() if isinstance(row, dict) else row for row in rows]
+    lines = [rows[0], *cells] if headed else cells
+    return f"\n{'':13}".join(" ".join(map(_shown, line)) for line in lines)
 
 
 def check(path: str, problem: Problem) -> None:
@@ -53,8 +69,10 @@ def check(path: str, problem: Problem) -> None:
         raise ValueError(f"--output must end in one of {', '.join(_WRITERS)}, .npz: {path}")
     if suffix == ".tour" and not isinstance(problem, TSP):
         raise ValueError(f"--output {path} needs a tour, but this is a {type(problem).__name__}")
-    if suffix == ".sol" and not isinstance(problem, Model):
-        raise ValueError(f"--output {path} needs a model, but this is a {type(problem).__name__}")
+    if suffix == ".sol" and not isinstance(problem, Model | VehicleRouting):
+        raise ValueError(
+            f"--output {path} needs a model or routes, but this is a {type(problem).__name__}"
+        )
     files.check_writable("--output", path)
 
 
@@ -73,8 +91,17 @@ def _shown(value: Any) -> str:
 
 
 def _rows(result: Result) -> list[dict[str, Any]]:
-    problem = result.problem
-    solution, names = problem.solution(result.best_state), problem.names or problem.labels
+    problem, state = result.problem, result.best_state
+    if isinstance(problem, JobShop):
+        return [operation._asdict() for operation in problem.schedule(state)]
+    if isinstance(problem, VehicleRouting):
+        blank = dict.fromkeys(Visit._fields, "")
+        left = [blank | {"stop": name} for name in problem.remarks(state)["unserved"]]
+        return [visit._asdict() for visit in problem.timetable(state)] + left
+    solution = (
+        problem.driven(state).tolist() if isinstance(problem, TSP) else problem.solution(state)
+    )
+    names = problem.names or problem.labels
     if solution and isinstance(solution[0], dict):
         return solution
     if isinstance(problem.space, Permutation) and not isinstance(problem, QAP):
@@ -97,8 +124,10 @@ def _inert(cell: Any) -> Any:
 
 
 def _as_solution(result: Result) -> str:
-    """In the form that the tools of the model's format read."""
-    model = result.problem
+    """In the form that the tools of the problem's format read."""
+    model, state = result.problem, result.best_state
+    if isinstance(model, VehicleRouting):
+        return vrplib.solution_text(model.routes(state), result.objective, model.unserved(state))
     assert isinstance(model, Model)
     values, format = model.values_of(result.best_state), model.formulation.format
     if format in ("mps", "lp"):
@@ -110,9 +139,13 @@ def _as_solution(result: Result) -> str:
     return f"{head}{line}\n"
 
 
+def _as_tour(result: Result) -> str:
+    return tsplib.tour_text(np.array(result.problem.solution(result.best_state)), result.objective)
+
+
 _WRITERS: dict[str, Callable[[Result], str]] = {
     ".csv": _as_csv,
     ".json": lambda result: json.dumps(facts(result)) + "\n",
     ".sol": _as_solution,
-    ".tour": lambda result: tsplib.tour_text(result.best_state, result.objective),
+    ".tour": _as_tour,
 }

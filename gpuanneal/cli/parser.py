@@ -6,6 +6,7 @@ from gpuanneal import __version__, backends, formats
 from gpuanneal.api.anneal import DEFAULT_CHAINS, DEFAULT_STEPS
 from gpuanneal.api.solve import DEFAULT_SECONDS
 from gpuanneal.cli import info, named, search, selftest
+from gpuanneal.problems.routing.instance import ROUNDINGS
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -62,7 +63,8 @@ def _add_search(parser: argparse.ArgumentParser, time_default: str = "") -> None
     )
     add("--problem", choices=formats.csv.PROBLEMS, help="for CSV whose columns leave it open")
     add("--columns", metavar="ROLE=HEADER,...", help="for CSV, as in x=East,y=North,name=1")
-    add("--capacity", type=number, metavar="X", help="for knapsack items in CSV")
+    add("--capacity", type=number, metavar="X", help="for CSV: of a knapsack, or of a vehicle")
+    _add_routes(parser)
     add("--outline", metavar="WxH", help="a box that a floorplan must fit; none lifts the file's")
     add("--aspect", type=float, metavar="R", help="a floorplan's longest ratio of sides")
     add(
@@ -90,6 +92,18 @@ def _add_search(parser: argparse.ArgumentParser, time_default: str = "") -> None
         action=argparse.BooleanOptionalAction,
         help="show a bar; default: on a terminal",
     )
+
+
+def _add_routes(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("tours and vehicle routing").add_argument
+    add("--start", metavar="STOP", help="a tour's first stop, by the file's own name or number")
+    add("--end", metavar="STOP", help="a tour's last stop; it then does not return")
+    add("--open", dest="returns", action="store_false", default=None, help="routes do not return")
+    add("--rounding", choices=ROUNDINGS, help="of a fleet's distances; default: the layout's usual")
+    add("--vehicles", type=number, metavar="N", help="the most routes; default: the file's, or any")
+    add("--max-duration", type=number, metavar="T", help="of a route, with service and waiting")
+    add("--speed", type=number, metavar="V", help="distance for each unit of time; default: 1")
+    add("--depot", metavar="STOP", help="for CSV; default: the stop with no demand")
 
 
 def devices(listed: str) -> str | list[int]:

@@ -6,11 +6,14 @@ from argparse import Namespace
 from gpuanneal import formats
 from gpuanneal.problems import Floorplan, Problem
 
+_FOR_LOAD = (
+    *("maximize", "decimal", "problem", "capacity", "start", "end", "returns"),
+    *("rounding", "vehicles", "max_duration", "speed", "depot"),
+)
+
 
 def problem_from(options: Namespace) -> Problem:
-    hints = {
-        name: getattr(options, name) for name in ("maximize", "decimal", "problem", "capacity")
-    }
+    hints = {name: getattr(options, name) for name in _FOR_LOAD}
     problem = formats.load(options.file, options.format, columns=_columns(options.columns), **hints)
     if (options.outline, options.aspect, options.rotation) == (None, None, True):
         return problem

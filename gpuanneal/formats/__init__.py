@@ -1,7 +1,7 @@
 """Reads problems from files."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 
 from gpuanneal import checks
@@ -11,6 +11,7 @@ from gpuanneal.formats import (
     blocks,
     csv,
     gset,
+    jobshop,
     knapsack,
     lp,
     metis,
@@ -18,19 +19,25 @@ from gpuanneal.formats import (
     opb,
     qaplib,
     qubo,
+    solomon,
     tidy,
     tsplib,
+    vrplib,
     wcnf,
     wtsds,
 )
+from gpuanneal.formats.hints import Hints
 from gpuanneal.formats.text import Text
-from gpuanneal.problems import QUBO, Model, Problem
+from gpuanneal.problems import QUBO, TSP, Model, Problem, VehicleRouting
 
 # Each has `recognises(text)` and `read(text)`. They are tried in this order, with CSV between.
 # A model's reader takes the text as it is, since its commas and semicolons have a meaning.
 _MODELS = {"mps": mps, "lp": lp, "opb": opb, "wcnf": wcnf, "cnf": wcnf}
-_WITH_KEYWORDS = {"wtsds": wtsds, "tsplib": tsplib, "blocks": blocks, "qubo": qubo}
+# These also take the hints.
+_ROUTES = {"vrplib": vrplib, "solomon": solomon, "tsplib": tsplib}
+_WITH_KEYWORDS = {"wtsds": wtsds, **_ROUTES, "blocks": blocks, "qubo": qubo}
 _OF_NUMBERS = {
+    "jobshop": jobshop,
     "metis": metis,
     "biqmac": biqmac,
     "gset": gset,
@@ -49,6 +56,14 @@ def load(
     problem: str | None = None,
     columns: Mapping[str, str | int] | None = None,
     capacity: float | None = None,
+    start: Hashable | None = None,
+    end: Hashable | None = None,
+    returns: bool | None = None,
+    rounding: str | None = None,
+    vehicles: int | None = None,
+    max_duration: float | None = None,
+    speed: float | None = None,
+    depot: Hashable | None = None,
 ) -> Problem:
     """Reads a problem. A file that cannot be read raises `ga.FormatError`, naming the line.
 
@@ -57,9 +72,17 @@ def load(
         format: The default is found from the content.
         maximize: For a QUBO or an MPS file that is meant so.
         decimal: "." or ",", where a file's numbers leave it open.
-        problem: For CSV: "tsp", "maxcut", "bisection", "knapsack" or "floorplan".
+        problem: For CSV: "tsp", "maxcut", "bisection", "knapsack", "floorplan", "vrp" or "jobshop".
         columns: For CSV: a header, or a number from 1, for each role, as in {"x": "East"}.
-        capacity: For knapsack items in CSV.
+        capacity: For CSV: of a knapsack, or of a vehicle.
+        start: As for `TSP`, by the file's own name or number.
+        end: Likewise.
+        returns: False for a tour or for routes that end at their last stop.
+        rounding: As for `VehicleRouting`. The default is the usual one for the file's layout.
+        vehicles: As for `VehicleRouting`, in place of the file's.
+        max_duration: Likewise.
+        speed: As for `VehicleRouting`.
+        depot: For stops in CSV, the depot's name.
     """
     for name, value, known in (
         ("format", format, FORMATS),
@@ -75,9 +98,19 @@ def load(
         if format not in (None, "csv"):
             raise ValueError(f"problem, columns and capacity are for csv, not {format}")
         format = "csv"
-    text = Text.read(path)
+    routes: dict[str, object] = {"start": start, "end": end, "returns": returns, "depot": depot}
+    routes |= {
+        "rounding": rounding,
+        "vehicles": vehicles,
+        "max_duration": max_duration,
+        "speed": speed,
+    }
+    given = {name: value for name, value in routes.items() if value is not None}
+    text, hints = Text.read(path), Hints(problem, columns, capacity, decimal, given)
     try:
-        loaded = _read(text, format, csv.Hints(problem, columns, capacity, decimal))
+        loaded = _read(text, format, hints)
+        if not isinstance(loaded, TSP | VehicleRouting):
+            hints.only((), type(loaded).__name__)
     except FormatError:
         raise
     except ValueError as error:
@@ -96,7 +129,7 @@ def load(
     return loaded
 
 
-def _read(text: Text, format: str | None, hints: csv.Hints) -> Problem:
+def _read(text: Text, format: str | None, hints: Hints) -> Problem:
     if format is None:
         head = tidy.head_of(text)
         format = next((name for name, r in _WITH_KEYWORDS.items() if r.recognises(head)), None)
@@ -110,6 +143,9 @@ def _read(text: Text, format: str | None, hints: csv.Hints) -> Problem:
     if format not in _WITH_KEYWORDS:
         plain = tidy.without_title(plain)
         format = format or next((n for n, r in _OF_NUMBERS.items() if r.recognises(plain)), None)
+    if format in _ROUTES:
+        routed: Problem = _ROUTES[format].read(plain, hints)
+        return routed
     if format is not None:
         problem: Problem = (_WITH_KEYWORDS | _OF_NUMBERS)[format].read(plain)
         return problem

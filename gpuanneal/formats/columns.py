@@ -19,14 +19,42 @@ ROLES = {
     "width": ("width", "w"),
     "height": ("height", "h"),
     "name": ("name", "label", "city", "item", "block", "town", "place", "location", "node", "id"),
+    "demand": ("demand", "demands", "quantity", "qty", "load"),
+    "ready": (
+        "ready",
+        "readytime",
+        "earliest",
+        "twstart",
+        "twearly",
+        "windowstart",
+        "opens",
+        "open",
+    ),
+    "due": (
+        "due",
+        "duedate",
+        "duetime",
+        "latest",
+        "twend",
+        "twlate",
+        "windowend",
+        "closes",
+        "close",
+    ),
+    "service": ("service", "servicetime", "serviceduration"),
+    "job": ("job", "jobid", "jobname", "jobno"),
+    "operation": ("operation", "step", "op", "operationid", "operationno", "sequence", "seq"),
+    "machine": ("machine", "machineid", "machinename", "resource", "workcenter", "workcentre"),
+    "duration": ("duration", "processingtime", "proctime", "time", "minutes", "hours"),
 }
 # The problem that each set of columns gives.
-NEEDS = {
+NEEDS: dict[tuple[str, ...], tuple[str, ...]] = {
     ("x", "y"): ("tsp",),
     ("latitude", "longitude"): ("tsp",),
-    ("source", "target"): ("maxcut", "bisection"),
+    ("source", "target"): ("maxcut", "bisection", "tsp"),
     ("value", "weight"): ("knapsack",),
     ("width", "height"): ("floorplan",),
+    ("job", "machine", "duration"): ("jobshop",),
 }
 _MOST_TITLE_ROWS = 20
 

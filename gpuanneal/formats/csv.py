@@ -1,32 +1,22 @@
-"""CSV: coordinates, a distance matrix, an edge list, knapsack items or blocks."""
+"""CSV: stops, a distance matrix, an edge list, knapsack items, blocks or operations."""
 
 import itertools
 import re
 import unicodedata
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
 from gpuanneal.arrays import Array
-from gpuanneal.formats import columns, csv_matrix
+from gpuanneal.formats import columns, csv_matrix, csv_operations, csv_stops
+from gpuanneal.formats.csv_rows import Rows
+from gpuanneal.formats.hints import Hints
 from gpuanneal.formats.table import Table, is_number
 from gpuanneal.formats.text import Text
 from gpuanneal.problems import TSP, Bisection, Floorplan, Knapsack, MaxCut, Problem
 from gpuanneal.problems.terms import Terms
 
-PROBLEMS = "tsp", "maxcut", "bisection", "knapsack", "floorplan"
-_TOTALS = "total", "totals", "sum", "grandtotal"
-
-
-@dataclass(frozen=True)
-class Hints:
-    """What the user says of a table, where its columns do not."""
-
-    problem: str | None = None
-    columns: Mapping[str, str | int] | None = None
-    capacity: float | None = None
-    decimal: str | None = None
+PROBLEMS = "tsp", "maxcut", "bisection", "knapsack", "floorplan", "vrp", "jobshop"
 
 
 def recognises(text: Text) -> bool:
@@ -46,17 +36,19 @@ def read(text: Text, hints: Hints) -> Problem:
     roles |= named
     square = not named and hints.problem in (None, "tsp") and csv_matrix.is_evident(table)
     if square and (not roles or top[1:] == [cell.strip() for cell in table.columns[0][1:]]):
-        return csv_matrix.read(table, hints.decimal)
+        return csv_matrix.read(table, hints)
+    # Stops with demands have the columns of a tour.
+    asked = "tsp" if hints.problem == "vrp" else hints.problem
     has_header = bool(roles) and not any(
         is_number(top[k[0]]) for role, k in roles.items() if role != "name"
     )
-    if not roles and hints.problem:
-        roles, has_header = _by_position(table, hints.problem)
+    if not roles and asked and hints.problem != "vrp":
+        roles, has_header = _by_position(table, asked)
     if len(body := table.below(has_header)) == 0:
         raise table.line(0).error("there is a header, but no rows")
-    needed, kind = _settled(table, roles, named, hints.problem)
+    needed, kind = _settled(table, roles, named, asked)
     _refuse_strays(body, top if has_header else None)
-    return _Rows(body, roles, hints).problem(needed, kind)
+    return _problem(Rows(body, top if has_header else None, roles, hints), needed, kind)
 
 
 def _by_position(table: Table, problem: str) -> tuple[dict[str, list[int]], bool]:
@@ -68,6 +60,8 @@ def _by_position(table: Table, problem: str) -> tuple[dict[str, list[int]], bool
         # Without weights, nothing tells a header from an edge between names.
         if width == 2 and not all(map(is_number, top)):
             return {}, False
+    elif problem == "jobshop":
+        order = list(needed)
     else:
         order = ["name"] * (not is_number(table.columns[0][-1])) + list(needed)
     if len(order) != width or width < 2:
@@ -77,7 +71,7 @@ def _by_position(table: Table, problem: str) -> tuple[dict[str, list[int]], bool
 
 def _settled(
     table: Table, roles: Mapping[str, list[int]], named: Mapping[str, list[int]], asked: str | None
-) -> tuple[tuple[str, str], str]:
+) -> tuple[tuple[str, ...], str]:
     fitting = [
         (needed, kind)
         for needed, kinds in columns.NEEDS.items()
@@ -85,6 +79,8 @@ def _settled(
         if set(needed) <= roles.keys() and asked in (None, kind)
     ]
     fitting = [pair for pair in fitting if set(pair[0]) & named.keys()] or fitting
+    if any(needed[0] in ("x", "latitude") for needed, _ in fitting):
+        fitting = [pair for pair in fitting if pair != (("source", "target"), "tsp")]
     if len(fitting) == 1:
         return fitting[0]
     if len(kinds := {kind for _, kind in fitting}) > 1:
@@ -110,103 +106,63 @@ def _refuse_strays(body: Table, header: list[str] | None) -> None:
             )
 
 
-@dataclass(frozen=True)
-class _Rows:
-    table: Table
-    roles: Mapping[str, list[int]]
-    hints: Hints
+def _problem(rows: Rows, needed: tuple[str, ...], kind: str) -> Problem:
+    hints = rows.hints
+    if hints.problem == "vrp" and needed[0] == "source":
+        raise ValueError("vehicle routing needs stops with coordinates and demands, not roads")
+    if needed[0] in ("x", "latitude") and csv_stops.are_for_a_fleet(rows):
+        return csv_stops.read(rows, needed)
+    if hints.capacity is not None and kind != "knapsack":
+        raise ValueError(f"--capacity is for a knapsack or vehicle routing, but this is a {kind}")
+    if kind == "tsp" and needed[0] == "source":
+        if "weight" not in rows.roles:
+            raise ValueError("roads need their lengths: name the column with --columns weight=...")
+        return TSP(distances=_edges(rows), **hints.for_tour())
+    if kind == "tsp":
+        points, metric = rows.points(needed)
+        return TSP(points, metric=metric, names=rows.names(distinct=False), **hints.for_tour())
+    if kind == "jobshop":
+        return csv_operations.read(rows)
+    if kind == "knapsack":
+        return _knapsack(rows)
+    if kind == "floorplan":
+        sizes = np.column_stack(rows.numbers(*needed))
+        rows.refuse((sizes <= 0).any(axis=1), "a block's width and height must be above 0")
+        return Floorplan(sizes, names=rows.names(distinct=True))
+    graph = (MaxCut if kind == "maxcut" else Bisection)(_edges(rows))
+    graph.names = graph.labels
+    return graph
 
-    def problem(self, needed: tuple[str, str], kind: str) -> Problem:
-        if self.hints.capacity is not None and kind != "knapsack":
-            raise ValueError(f"--capacity is for a knapsack, but this is a {kind}")
-        if kind == "tsp":
-            return self._tour(needed)
-        if kind == "knapsack":
-            return self._knapsack()
-        if kind == "floorplan":
-            sizes = np.column_stack(self._numbers(*needed))
-            self._refuse((sizes <= 0).any(axis=1), "a block's width and height must be above 0")
-            return Floorplan(sizes, names=self._names(distinct=True))
-        graph = (MaxCut if kind == "maxcut" else Bisection)(self._edges())
-        graph.names = graph.labels
-        return graph
 
-    def _cells(self, role: str) -> list[str]:
-        if len(places := self.roles[role]) > 1:
-            numbers = " and ".join(str(place + 1) for place in places)
-            raise ValueError(f"columns {numbers} each give the {role}: choose with --columns")
-        return self.table.columns[places[0]]
+def _knapsack(rows: Rows) -> Knapsack:
+    values, weights = rows.numbers("value", "weight")
+    rows.refuse(weights < 0, "a weight must not be negative")
+    if (capacity := rows.capacity()) is None:
+        raise ValueError("these are knapsack items, so give the capacity with --capacity")
+    return Knapsack(values, weights, capacity, names=rows.names(distinct=True))
 
-    def _numbers(self, *roles: str) -> list[Array]:
-        table = self.table
-        found = table.numbers({role: self._cells(role) for role in roles}, self.hints.decimal)
-        named_so = columns.key_of(table.columns[0][-1]) in _TOTALS
-        if named_so and any(np.isclose(column[-1], column[:-1].sum()) for column in found):
-            raise table.line(len(table) - 1).error("this is a row of totals: remove it")
-        return found
 
-    def _refuse(self, bad: Array | np.bool_, complaint: str) -> None:
-        for row in np.flatnonzero(bad)[:1]:
-            raise self.table.line(int(row)).error(complaint)
-
-    def _names(self, *, distinct: bool) -> list[str] | None:
-        if "name" in self.roles:
-            cells = self._cells("name")
-        elif [0] in self.roles.values() or is_number(self.table.columns[0][0]):
-            return None
-        else:
-            cells = self.table.columns[0]
-        names = list(map(str.strip, cells))
-        if distinct and len(set(names)) < len(names):
-            first: dict[str, int] = {}
-            row = next(k for k, name in enumerate(names) if first.setdefault(name, k) != k)
-            earlier = self.table.lines[first[names[row]]]
-            raise self.table.line(row).error(f"{names[row]!r} is already on line {earlier}")
-        return names
-
-    def _tour(self, needed: tuple[str, str]) -> TSP:
-        flat, names = needed[0] == "x", self._names(distinct=False)
-        points = np.column_stack(self._numbers(*needed, *["z"] * (flat and "z" in self.roles)))
-        if not flat:
-            beyond = (np.abs(points) > [90, 360]).any(axis=1)
-            self._refuse(beyond, "a latitude must be within ±90 and a longitude within ±360")
-        return TSP(points, metric="euclidean" if flat else "great_circle", names=names)
-
-    def _knapsack(self) -> Knapsack:
-        values, weights = self._numbers("value", "weight")
-        self._refuse(weights < 0, "a weight must not be negative")
-        capacity = self.hints.capacity
-        if capacity is None and "capacity" in self.roles:
-            given = list({cell.strip() for cell in self._cells("capacity")} - {""})
-            if len(given) == 1:
-                capacity = self.table.numbers({"capacity": given}, self.hints.decimal)[0].item()
-        if capacity is None:
-            raise ValueError("these are knapsack items, so give the capacity with --capacity")
-        return Knapsack(values, weights, capacity, names=self._names(distinct=True))
-
-    def _edges(self) -> Terms:
-        count, ends = len(self.table), self._cells("source") + self._cells("target")
-        weighted = [
-            r
-            for r in ("weight", "value")
-            if self.roles.get(r, self.roles["target"]) != self.roles["target"]
-        ]
-        if not weighted:
-            used = {place for places in self.roles.values() for place in places}
-            for place, column in enumerate(self.table.columns):
-                if place not in used and place > min(used) and is_number(column[0]):
-                    raise ValueError(
-                        f"column {place + 1} may be the weight: remove it, "
-                        f"or say so with --columns weight={place + 1}"
-                    )
-        weights = self._numbers(weighted[0])[0] if weighted else np.ones(count, np.int64)
-        ends = list(map(str.strip, ends))
-        if not all(ends):
-            raise self.table.line(ends.index("") % count).error(
-                "an edge needs a source and a target"
-            )
-        labels, indices = _indexed(ends)
-        return Terms(len(labels), indices[:count], indices[count:], weights, tuple(labels))
+def _edges(rows: Rows) -> Terms:
+    count, ends = len(rows.table), rows.cells("source") + rows.cells("target")
+    weighted = [
+        r
+        for r in ("weight", "value")
+        if rows.roles.get(r, rows.roles["target"]) != rows.roles["target"]
+    ]
+    if not weighted:
+        used = {place for places in rows.roles.values() for place in places}
+        for place, column in enumerate(rows.table.columns):
+            if place not in used and place > min(used) and is_number(column[0]):
+                raise ValueError(
+                    f"column {place + 1} may be the weight: remove it, "
+                    f"or say so with --columns weight={place + 1}"
+                )
+    weights = rows.numbers(weighted[0])[0] if weighted else np.ones(count, np.int64)
+    ends = list(map(str.strip, ends))
+    if not all(ends):
+        raise rows.table.line(ends.index("") % count).error("an edge needs a source and a target")
+    labels, indices = _indexed(ends)
+    return Terms(len(labels), indices[:count], indices[count:], weights, tuple(labels))
 
 
 def _indexed(cells: list[str]) -> tuple[list[Hashable], Array]:

@@ -1,11 +1,14 @@
 """A distance matrix in a table, with or without labels."""
 
+import warnings
+
 import numpy as np
 
+from gpuanneal.formats.hints import Hints
 from gpuanneal.formats.table import Table, is_number
 from gpuanneal.problems import TSP
 
-_NOTHING = "", "-", "–", "—", "x", "na", "n/a", "nan", "inf"
+_NOTHING = "", "-", "–", "—", "x", "na", "n/a", "nan", "inf", "infinity", "∞"
 
 
 def labels_of(table: Table) -> tuple[bool, bool] | None:
@@ -34,7 +37,7 @@ def is_evident(table: Table) -> bool:
     )
 
 
-def read(table: Table, decimal: str | None) -> TSP:
+def read(table: Table, hints: Hints) -> TSP:
     has_header, has_names = labels_of(table) or (False, False)
     across, body = table.row(0)[has_names:], table.below(has_header)
     if has_header and has_names and table.row(0)[0] and not across[-1]:
@@ -47,16 +50,25 @@ def read(table: Table, decimal: str | None) -> TSP:
             raise table.line(0).error(f"rows and columns must have the same labels: see {odd!r}")
         columns = [columns[across.index(name)] for name in down]
     size = len(columns)
-    empty = np.array([[not cell.strip() for cell in column] for column in columns]).T
+    empty = np.array(
+        [[cell.strip().lower() in _NOTHING for cell in column] for column in columns]
+    ).T
     np.fill_diagonal(empty, False)
-    # Only a whole triangle may be left out.
-    mirrored = size > 2 and any(
-        np.array_equal(side, np.tri(size, k=-1, dtype=bool)) for side in (empty, empty.T)
-    )
+    # A triangle that is left out mirrors the other. Any other cell without a number is no road.
+    lower = np.tri(size, k=-1, dtype=bool)
+    blank = np.array([[not cell.strip() for cell in column] for column in columns]).T
+    mirrored = size > 2 and (blank[lower].all() or blank.T[lower].all())
+    missing = empty & empty.T if mirrored else empty
     for k, column in enumerate(columns):
-        for row in (k, *np.flatnonzero(empty[:, k] & mirrored)):
+        for row in (k, *np.flatnonzero(empty[:, k])):
             column[row] = "0"
     named = {f"the distance in column {k + 1 + has_names}": c for k, c in enumerate(columns)}
-    matrix = np.column_stack(body.numbers(named, decimal))
+    matrix = np.column_stack(body.numbers(named, hints.decimal))
+    matrix = matrix + matrix.T if mirrored else matrix
+    # A row that was cut short looks like this, and is seldom meant.
+    for row in np.flatnonzero((missing & blank & ~missing.T).any(axis=1))[:1]:
+        remark = "an empty cell is read as a missing road, though the way back has a distance"
+        warnings.warn(str(body.line(row).error(remark)), stacklevel=2)
     names = down if has_names else across if has_header else None
-    return TSP(distances=matrix + matrix.T if mirrored else matrix, names=names)
+    distances = np.where(missing, np.inf, matrix) if missing.any() else matrix
+    return TSP(distances=distances, names=names, **hints.for_tour())

@@ -6,13 +6,15 @@ from typing import Any
 
 from gpuanneal import files
 from gpuanneal.extras import require
-from gpuanneal.plots import floorplan, gantt, networks, run
-from gpuanneal.problems import TSP, Bisection, Floorplan, WeightedTardiness
+from gpuanneal.plots import floorplan, gantt, networks, routes, run
+from gpuanneal.problems import TSP, Bisection, Floorplan, JobShop, VehicleRouting, WeightedTardiness
 from gpuanneal.run_record import RunRecord
 
 # How to draw the best state of each kind of problem that has a picture.
 _SOLUTIONS = {
-    WeightedTardiness: gantt.draw,
+    WeightedTardiness: gantt.draw_tardiness,
+    JobShop: gantt.draw_job_shop,
+    VehicleRouting: routes.draw,
     Floorplan: floorplan.draw,
     TSP: networks.draw_tour,
     Bisection: networks.draw_partition,

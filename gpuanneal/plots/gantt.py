@@ -1,16 +1,18 @@
-"""A schedule of jobs on one machine."""
+"""Gantt charts: of jobs on one machine, and of a job shop."""
 
 from typing import Any
 
 import numpy as np
 
-from gpuanneal.problems import WeightedTardiness
+from gpuanneal.problems import JobShop, WeightedTardiness
 from gpuanneal.run_record import RunRecord
 
 _MOST_LABELS = 80
+# A job is named on its bar if that is wide enough.
+_LETTERS_ACROSS = 150
 
 
-def draw(axes: Any, result: RunRecord) -> None:
+def draw_tardiness(axes: Any, result: RunRecord) -> None:
     problem, order = result.problem, result.best_state
     assert isinstance(problem, WeightedTardiness)
     finishes, due_dates = problem.finish_times(order), problem.due_dates[order]
@@ -31,3 +33,31 @@ def draw(axes: Any, result: RunRecord) -> None:
     axes.set(title="The best schedule", xlabel="time", ylim=(len(order), -1))
     axes.set_ylabel("job" if len(order) <= _MOST_LABELS else "position")
     axes.legend(loc="lower left")
+
+
+def draw_job_shop(axes: Any, result: RunRecord) -> None:
+    from matplotlib import colormaps
+
+    problem = result.problem
+    assert isinstance(problem, JobShop)
+    operations, machines = problem.schedule(result.best_state), problem.machine_names
+    jobs = {job: k for k, job in enumerate(dict.fromkeys(each.job for each in operations))}
+    palette = colormaps["tab20"]
+    for row, machine in enumerate(machines):
+        own = [each for each in operations if each.machine == machine]
+        spans = [(each.start, each.end - each.start) for each in own]
+        colors = [palette(jobs[each.job] % palette.N) for each in own]
+        axes.broken_barh(
+            spans, (row - 0.4, 0.8), facecolors=colors, edgecolor="black", linewidth=0.3
+        )
+        for each in own if len(machines) <= _MOST_LABELS else ():
+            if (each.end - each.start) * _LETTERS_ACROSS > len(str(each.job)) * result.objective:
+                style = {"ha": "center", "va": "center", "fontsize": 7, "parse_math": False}
+                axes.text((each.start + each.end) / 2, row, str(each.job), **style)
+    if len(machines) <= _MOST_LABELS:
+        size = min(9, 320 / len(machines))
+        axes.set_yticks(
+            range(len(machines)), list(map(str, machines)), fontsize=size, parse_math=False
+        )
+    title = "The best schedule, with a colour for each job"
+    axes.set(title=title, xlabel="time", ylabel="machine", ylim=(len(machines) - 0.5, -0.5))

@@ -1,35 +1,53 @@
 """A tour, and a graph split in two."""
 
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 
 from gpuanneal.arrays import Array
-from gpuanneal.problems import TSP, Bisection
+from gpuanneal.problems import TSP, Bisection, VehicleRouting
 from gpuanneal.run_record import RunRecord
 
 _MOST_NAMES = 60
 _LANDMARKS = 24
+# In short distances.
+_FARTHEST = 30
 
 
 def draw_tour(axes: Any, result: RunRecord) -> None:
-    problem, order = result.problem, result.best_state
+    problem = result.problem
     assert isinstance(problem, TSP)
-    points = problem.drawn_at if problem.coords is None else problem.coords
-    title = "The best tour"
-    if points is None:
-        cities = np.arange(len(order))
-        landmarks = order[:: max(1, len(order) // _LANDMARKS)]
-        points = _layout(problem.roads.between(cities[:, None], landmarks))
-        title += ", with the cities laid out from their distances"
-    elif problem.metric in ("GEO", "great_circle"):
-        points = points[:, ::-1]
-    x, y = np.pad(points, ((0, 0), (0, 1)))[np.r_[order, order[0]], :2].T
+    order = problem.driven(result.best_state)
+    points, remark = places_of(problem, order)
+    x, y = points[np.r_[order, order[0]] if problem.returns else order].T
     axes.plot(x, y, ".-", linewidth=0.8, markersize=min(6, 60 / len(order) ** 0.5))
-    if problem.names is not None and len(order) <= _MOST_NAMES:
-        for city, *place in zip(order, x, y, strict=False):
-            axes.text(*place, f" {problem.names[city]}", fontsize=8, parse_math=False)
-    axes.set(title=title, aspect="equal", adjustable="datalim")
+    if not problem.returns:
+        axes.plot(x[0], y[0], "s", color="black", label="start")
+        axes.legend(loc="upper right")
+    name_places(axes, problem.names, points)
+    title = "The best tour" if problem.returns else "The best path"
+    axes.set(title=title + remark, aspect="equal", adjustable="datalim")
+
+
+def places_of(problem: TSP | VehicleRouting, stops: Array) -> tuple[Array, str]:
+    """Where to draw each stop, and what a title must add. Landmarks are spread along `stops`."""
+    points = problem.drawn_at if problem.coords is None else problem.coords
+    if points is None:
+        landmarks = stops[:: max(1, len(stops) // _LANDMARKS)]
+        distances = problem.between(np.arange(len(stops))[:, None], landmarks)
+        # A missing road is far longer than any other, and would decide the picture.
+        most = _FARTHEST * np.quantile(distances[distances > 0], 0.1) if distances.max() > 0 else 0
+        return _layout(distances.clip(max=most)), ", with the cities laid out from their distances"
+    if problem.metric in ("GEO", "great_circle"):
+        points = points[:, ::-1]
+    return np.pad(points, ((0, 0), (0, 1)))[:, :2], ""
+
+
+def name_places(axes: Any, names: Sequence[Hashable] | None, points: Array) -> None:
+    if names is not None and len(names) <= _MOST_NAMES:
+        for name, place in zip(names, points, strict=True):
+            axes.text(*place, f" {name}", fontsize=8, parse_math=False)
 
 
 def draw_partition(axes: Any, result: RunRecord) -> None:

@@ -9,7 +9,8 @@ from gpuanneal.spaces.base import Space
 class ProblemLike(Protocol):
     """Problems choose their moves, so moves cannot import `Problem` itself."""
 
-    space: Space
+    @property
+    def space(self) -> Space: ...
 
     @property
     def value_type(self) -> DType:

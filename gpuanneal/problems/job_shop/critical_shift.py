@@ -56,7 +56,9 @@ class CriticalShift(Move):
 
     def propose(self, proposals: Proposals) -> None:
         shop = _space_of(proposals.problem).shop
-        words = zip(proposals.streams.next().tolist(), proposals.streams.next().tolist(), strict=True)
+        words = zip(
+            proposals.streams.next().tolist(), proposals.streams.next().tolist(), strict=True
+        )
         proposals.rises = np.full(len(proposals.states), REFUSAL)
         for chain, (state, drawn) in enumerate(zip(proposals.states, words, strict=True)):
             graph = DisjunctiveGraph(shop, state)
@@ -101,7 +103,9 @@ def _edit(shop: Shop, graph: DisjunctiveGraph, where: int, how: int) -> _Edit | 
     return _shifted(graph, block[start], block[start + 1 : end + 1], later=False)
 
 
-def _shifted(graph: DisjunctiveGraph, moved: int, passed: list[int], *, later: bool) -> _Edit | None:
+def _shifted(
+    graph: DisjunctiveGraph, moved: int, passed: list[int], *, later: bool
+) -> _Edit | None:
     """Going earlier is the same as going later, with time running backwards."""
     farthest = passed[-1]
     ahead = graph.ends, graph.job_before, graph.before
@@ -117,11 +121,13 @@ def _shifted(graph: DisjunctiveGraph, moved: int, passed: list[int], *, later: b
         time = max(time, lead_in[job_in[k]]) + graph.durations[k]
         longest = max(longest, time + lead_out[job_out[k]])
     longest = max(longest, time + lead_out[machine_out[farthest]])
-    return _Edit(moved, graph.choices[moved], farthest if later else graph.before[farthest], longest)
+    return _Edit(
+        moved, graph.choices[moved], farthest if later else graph.before[farthest], longest
+    )
 
 
 def _reassigned(shop: Shop, graph: DisjunctiveGraph, moved: int, other: int) -> _Edit | None:
-    """To the place on another machine with the shortest path through it: of equal ones, the first."""
+    """To the first place on another machine that has the shortest path through it."""
     choice = shop.choice_starts.item(moved) + other
     choice += int(choice >= graph.choices[moved])
     job_before, job_after = graph.job_before[moved], graph.job_after[moved]
@@ -131,5 +137,7 @@ def _reassigned(shop: Shop, graph: DisjunctiveGraph, moved: int, other: int) -> 
         if not (graph.may_precede(job_after, before) or graph.may_precede(after, job_before)):
             head = max(graph.ends[job_before], graph.ends[before])
             rest = max(graph.tails[job_after], graph.tails[after])
-            edits.append(_Edit(moved, choice, before, head + shop.choice_durations.item(choice) + rest))
+            edits.append(
+                _Edit(moved, choice, before, head + shop.choice_durations.item(choice) + rest)
+            )
     return min(edits, key=lambda edit: edit.longest, default=None)

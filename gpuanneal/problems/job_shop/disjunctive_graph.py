@@ -28,7 +28,9 @@ class DisjunctiveGraph:
     def order(self) -> list[int]:
         """Each operation after those that it waits for. Those on a cycle are left out."""
         none = self.none
-        waits = [(a != none) + (b != none) for a, b in zip(self.job_before, self.before, strict=True)]
+        waits = [
+            (a != none) + (b != none) for a, b in zip(self.job_before, self.before, strict=True)
+        ]
         order = [k for k in range(none) if not waits[k]]
         waits.append(0)
         for k in order:

@@ -78,7 +78,10 @@ class JobShop(PricedInUnits):
         graph = DisjunctiveGraph(shop, state, None if self._is_exact else shop.given_durations)
         times = np.array([(graph.head(k), graph.ends[k]) for k in range(shop.size)])
         times = self._as_cost(times / shop.scale if self._is_exact else times)
-        jobs, numbers = self.names or range(shop.jobs), np.arange(shop.size) - shop.job_starts[shop.job_of]
+        jobs, numbers = (
+            self.names or range(shop.jobs),
+            np.arange(shop.size) - shop.job_starts[shop.job_of],
+        )
         columns = shop.job_of, numbers, shop.choice_machines[graph.choices], times
         return [
             Operation(jobs[job], number, self.machine_names[machine], *span)
@@ -93,7 +96,9 @@ class JobShop(PricedInUnits):
         shop = self._shop
         times = checks.finite_array("starts", self._flat("starts", starts), 1)
         for k in np.flatnonzero((np.diff(times) < 0) & (np.diff(shop.job_of) == 0))[:1]:
-            raise ValueError(f"starts[{shop.job_of[k]}] must not fall from one operation to the next")
+            raise ValueError(
+                f"starts[{shop.job_of[k]}] must not fall from one operation to the next"
+            )
         choices = np.arange(shop.size)
         if shop.is_flexible or machines is not None:
             number = {name: machine for machine, name in enumerate(self.machine_names)}
@@ -101,7 +106,9 @@ class JobShop(PricedInUnits):
             fits = shop.choice_machines == chosen[shop.operation_of_choice]
             for k in np.flatnonzero(~shop.for_each_operation(np.logical_or, fits))[:1]:
                 job = shop.job_of[k]
-                raise ValueError(f"machines[{job}][{k - shop.job_starts[job]}] cannot do that operation")
+                raise ValueError(
+                    f"machines[{job}][{k - shop.job_starts[job]}] cannot do that operation"
+                )
             choices = np.flatnonzero(fits)
         return self.space.of(times.argsort(kind="stable"), choices)
 
@@ -129,7 +136,9 @@ class JobShop(PricedInUnits):
 
     def recount(self, states: Array) -> Array:
         durations = self._shop.given_durations
-        return np.array([DisjunctiveGraph(self._shop, s, durations).makespan for s in states], float)
+        return np.array(
+            [DisjunctiveGraph(self._shop, s, durations).makespan for s in states], float
+        )
 
     def admits(self, states: Array) -> Array:
         return np.ones(len(states), bool)

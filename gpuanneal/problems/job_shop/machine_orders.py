@@ -46,7 +46,9 @@ class MachineOrders(Structured):
         shop = self.shop
         if shop.size > _MOST_COUNTED:
             return MANY_STATES
-        orders = math.factorial(shop.size) // math.prod(map(math.factorial, np.diff(shop.job_starts)))
+        orders = math.factorial(shop.size) // math.prod(
+            map(math.factorial, np.diff(shop.job_starts))
+        )
         return min(MANY_STATES, orders * product_count(np.diff(shop.choice_starts)))
 
     def enumerate(self) -> Array:

@@ -112,7 +112,9 @@ def _choices(where: str, machines: Any, durations: Any) -> dict[Hashable, float]
         if isinstance(machine, float) and machine.is_integer():
             machine = int(machine)
         if not isinstance(machine, int | str):
-            raise TypeError(f"machines{where} must be a whole number or a name, not {machine!r:.80}")
+            raise TypeError(
+                f"machines{where} must be a whole number or a name, not {machine!r:.80}"
+            )
         if machine in choices:
             raise ValueError(f"machines{where} lists {machine!r} twice")
         choices[machine] = checks.number(f"durations{where}", duration)

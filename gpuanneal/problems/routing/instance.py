@@ -137,5 +137,7 @@ def _windows(given: Any, rows: Array) -> tuple[Array, Array]:
     unusable = ~(windows >= 0) | (windows > [1e100, np.inf])
     checks.entries("time_windows", windows, unusable, "but times count up from 0")
     for row in np.flatnonzero(windows[:, 0] > windows[:, 1])[:1]:
-        raise ValueError(f"time_windows[{row}] is {windows[row].tolist()}, which ends before it starts")
+        raise ValueError(
+            f"time_windows[{row}] is {windows[row].tolist()}, which ends before it starts"
+        )
     return windows[rows, 0], windows[rows, 1]

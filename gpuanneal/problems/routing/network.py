@@ -52,7 +52,9 @@ class Network:
         self.instance, self.customers = instance, instance.customers
         self.end = self.customers + 1
         self.vehicles = min(instance.vehicles or self.customers, self.customers)
-        has_windows = instance.ready[1:].max() > instance.ready[0] or np.isfinite(instance.due[1:]).any()
+        has_windows = (
+            instance.ready[1:].max() > instance.ready[0] or np.isfinite(instance.due[1:]).any()
+        )
         has_end = instance.max_duration is not None or np.isfinite(instance.due[0])
         self.timing = Timing(bool(has_windows or has_end))
         if has_windows and instance.max_duration is not None:
@@ -73,7 +75,11 @@ class Network:
         self.capacity += 0 if whole_units.is_exact(capacity, decimals) else _TOLERANCE
 
     def _measure_legs(self) -> None:
-        instance, source, travel = self.instance, self.instance.distances, self.instance.travel_times
+        instance, source, travel = (
+            self.instance,
+            self.instance.distances,
+            self.instance.travel_times,
+        )
         longest = source.largest + (instance.rounding == "nearest")
         slowest = travel.largest if travel else longest / instance.speed
         services = instance.service_times
@@ -111,20 +117,25 @@ class Network:
 
     def _refuse_lost_legs(self) -> None:
         stops = np.arange(self.end)
-        nearest = self.instance.distances.between(stops[:, None], self.instance.distances.nearest(1))
-        if nearest.any() and (short := np.median(nearest[nearest > 0])) * self.scale < _FEWEST_UNITS:
+        nearest = self.instance.distances.between(
+            stops[:, None], self.instance.distances.nearest(1)
+        )
+        if (
+            nearest.any()
+            and (short := np.median(nearest[nearest > 0])) * self.scale < _FEWEST_UNITS
+        ):
             raise ValueError(
                 f"legs of {short:.3g} would be lost beside distances or times of "
                 f"{whole_units.MOST_UNITS / self.scale:.0e}. Give a missing road as inf"
             )
 
     def _measure_times(self) -> None:
-        instance, slack = self.instance, 0 if self._times_are_exact else _TOLERANCE
+        instance, self.slack = self.instance, 0 if self._times_are_exact else _TOLERANCE
         self._horizon = int(self._latest * self.scale) + 2 * self.end + self.closed
 
         def limit(times: Array | float) -> Array:
             latest = self._horizon / self.scale
-            return np.asarray(in_units(np.minimum(times, latest), self.scale) + slack)
+            return np.asarray(in_units(np.minimum(times, latest), self.scale) + self.slack)
 
         self.ready, self.due = in_units(instance.ready, self.scale), limit(instance.due)
         self.service = in_units(instance.service_times, self.scale)

@@ -7,7 +7,7 @@ import numpy as np
 
 from gpuanneal import checks
 from gpuanneal.arrays import Array, DType
-from gpuanneal.kernel import Kernel, c_type
+from gpuanneal.kernel import Kernel
 from gpuanneal.problems.routing import layout
 from gpuanneal.problems.routing.neighbourhood import Neighbourhood
 from gpuanneal.problems.routing.network import Network

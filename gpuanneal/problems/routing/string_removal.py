@@ -44,7 +44,11 @@ class RemovalRule:
             "longer_gap": np.uint32(_LONGER_GAP),
             "wide": np.uint32(_WIDE),
         }
-        return Kernel("problems/routing/string_removal.cuh", f"RemovalRule<{c_type(near.neighbours.dtype)}, {c_type(near.apart.dtype)}>", fields)
+        return Kernel(
+            "problems/routing/string_removal.cuh",
+            f"RemovalRule<{c_type(near.neighbours.dtype)}, {c_type(near.apart.dtype)}>",
+            fields,
+        )
 
 
 class StringRemoval:
@@ -70,14 +74,18 @@ class StringRemoval:
         return rise / scale
 
     def _ruin(self, stream: SideStream) -> bool:
-        """False if a route is now late, as can be where a detour is quicker than the direct road."""
+        """False if a route is now late, as where a detour is quicker than the direct road."""
         rule, routes, customers = self._rule, self._routes, self._network.customers
         absent = np.flatnonzero(self._state == LEFT_OUT) + 1
-        longest = min(max((customers - len(absent)) // max(routes.count, 1), 1), rule.longest_string)
+        longest = min(
+            max((customers - len(absent)) // max(routes.count, 1), 1), rule.longest_string
+        )
         strings = 1 + stream.below(max(4 * rule.removed - 1 - longest, 1)) // (1 + longest)
         seed, first_absent, met = 1 + stream.below(customers), 0, 0
         if len(absent):
-            first_absent = absent.item(absent.searchsorted(1 + stream.below(customers)) % len(absent))
+            first_absent = absent.item(
+                absent.searchsorted(1 + stream.below(customers)) % len(absent)
+            )
             self._taken.append(first_absent)
             seed = first_absent if _chance(stream, 2**31) else seed
         ruined: list[list[int]] = []

@@ -87,7 +87,9 @@ class TrialRoutes:
         if network.timing == Timing.WINDOWS_AND_DURATION:
             to_customer = at["busy_before"] + to
             to_next = to_customer + service + away
-            starts = np.minimum(at["starts_by"], np.minimum(due - to_customer, at["latest"] - to_next))
+            starts = np.minimum(
+                at["starts_by"], np.minimum(due - to_customer, at["latest"] - to_next)
+            )
             ends = np.maximum(arrives + at["busy_after"], at["ends_from"])
             on_time &= np.maximum(to_next + at["busy_after"], ends - starts) <= network.max_duration
         return on_time

@@ -28,7 +28,7 @@ _NAMED = 5
 
 
 class Visit(NamedTuple):
-    """A row of a timetable. The load is what the vehicle has delivered so far, this stop included."""
+    """A row of a timetable. The load sums the demands of the route up to and with this stop."""
 
     vehicle: int
     stop: Hashable
@@ -119,7 +119,7 @@ class VehicleRouting(PricedInUnits):
         return self.metric, [stated[name] for name in names.split()]
 
     def _name(self, stop: int) -> Hashable:
-        row = self._instance.rows.item(stop)
+        row = int(self._instance.rows[stop])
         return row if self.names is None else self.names[row]
 
     def routes(self, state: ArrayLike) -> list[list[int]]:
@@ -137,23 +137,35 @@ class VehicleRouting(PricedInUnits):
             seen.add(row)
         return self.space.of(stops[route].tolist() for route in listed)
 
+    def unserved(self, state: ArrayLike) -> list[int]:
+        """The rows of the customers who are left out."""
+        return list(self._instance.rows[1:][self._one(state) == LEFT_OUT].tolist())
+
     def timetable(self, state: ArrayLike) -> list[Visit]:
-        """Each vehicle's stops, from its start at the depot, which is put off to spare it waits."""
+        """Route by route. A vehicle starts as early as the depot and `max_duration` allow."""
         network, visits = self.network, []
         for vehicle, route in enumerate(routes_in(self._one(state)), 1):
             drive = network.drive(route)
-            times = np.r_[drive.start, np.maximum(drive.arrivals, drive.start + drive.busy)]
-            stops = [0, *route, 0] if self.returns else [0, *route]
-            loads = self._instance.demands[stops].cumsum().tolist()
-            for stop, time, load in zip(stops, times.tolist(), loads, strict=False):
-                visits.append(Visit(vehicle, self._name(stop), _plain(time / network.scale), _plain(load)))
+            start = min(drive.start, drive.arrivals[-1] - network.max_duration + network.slack)
+            times = np.maximum(drive.arrivals, start + drive.busy) / network.scale
+            loads = self._instance.demands[route].cumsum()
+            for stop, time, load in zip(route, times.tolist(), loads.tolist(), strict=False):
+                visits.append(Visit(vehicle, self._name(stop), _plain(time), _plain(load)))
         return visits
 
+    def between(self, start: Array, end: Array) -> Array:
+        """The lengths of the legs between stops, by their rows."""
+        stops = self._instance.rows.argsort()
+        return np.asarray(self.network.lengths.of(stops[start], stops[end]) / self.network.scale)
+
     def _legs(self, states: Array) -> list[tuple[Array, Array, Array]]:
-        """Those out of the customers and those into the first ones: starts, ends, and which count."""
+        """Those out of customers and those into first ones: starts, ends, and which count."""
         customers = np.broadcast_to(np.arange(1, self.network.end), states.shape)
         ends = np.where(states > 0, states, self.network.end)
-        return [(customers, ends, states != LEFT_OUT), (0 * customers, customers, are_first(states))]
+        return [
+            (customers, ends, states != LEFT_OUT),
+            (0 * customers, customers, are_first(states)),
+        ]
 
     def _length_in_units(self, states: Array) -> Array:
         legs = self.network.lengths
@@ -166,18 +178,25 @@ class VehicleRouting(PricedInUnits):
             return self._length_in_units(states)
         for start, end, driven in self._legs(states):
             driven = driven & (self.returns | (end < network.end))
-            total += (self._instance.distances.between(start, end % network.end) * driven).sum(axis=1)
+            total += (self._instance.distances.between(start, end % network.end) * driven).sum(
+                axis=1
+            )
         return total
 
     def energy(self, states: Array) -> Array:
-        return np.asarray(self._length_in_units(states) + self._fee * (states == LEFT_OUT).sum(axis=1))
+        return np.asarray(
+            self._length_in_units(states) + self._fee * (states == LEFT_OUT).sum(axis=1)
+        )
 
     def recount(self, states: Array) -> Array:
         return np.asarray(self._length(states) + self._fee * (states == LEFT_OUT).sum(axis=1))
 
     def price(self, states: Array) -> Array:
         """No chain breaks a limit, and such a state costs more than leaving everyone out."""
-        return super().price(states) + ~self.admits(states) * int(self._fee) * self.network.end
+        prices = super().price(states)
+        return np.where(self.admits(states), prices, prices + self._fee * self.network.end).astype(
+            prices.dtype
+        )
 
     def admits(self, states: Array) -> Array:
         return np.array([not self._broken_limits(state) for state in states], bool)
@@ -209,7 +228,9 @@ class VehicleRouting(PricedInUnits):
         return [self._name(k + 1) for k in np.flatnonzero(state == LEFT_OUT).tolist()]
 
     def violations(self, state: Array, cost: float | None = None) -> dict[Hashable, float]:
-        unserved: dict[Hashable, float] = {f"visit to {name!r}": 1 for name in self._left_out(state)}
+        unserved: dict[Hashable, float] = {
+            f"visit to {name!r}": 1 for name in self._left_out(state)
+        }
         return unserved | self._broken_limits(state)
 
     def complaint(self, state: Array, cost: float) -> str | None:
@@ -236,7 +257,7 @@ class VehicleRouting(PricedInUnits):
     def remarks(self, state: Array) -> dict[str, Any]:
         routes = [list(map(self._name, route)) for route in routes_in(state)]
         left = self._left_out(state)
-        return {"routes": routes, "vehicles": len(routes), "feasible": not left, "unserved": left}
+        return {"vehicles": len(routes), "routes": routes, "feasible": not left, "unserved": left}
 
     def draw_starts(self, streams: Streams) -> Array:
         """All chains start alike. Their first steps part them."""
@@ -262,7 +283,7 @@ class VehicleRouting(PricedInUnits):
 
 def _plain(value: float) -> float:
     """Without the last digits, which are rounding, and as an integer if it is one."""
-    value = float(f"{value:.10g}") if abs(value) < 1e6 else round(float(value), 4)
+    value = float(f"{value:.9g}") if abs(value) < 1e5 else round(float(value), 4)
     return int(value) if value.is_integer() else value
 
 

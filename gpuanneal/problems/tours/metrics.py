@@ -110,6 +110,6 @@ def checked_coords(coords: Any, distances: Any, metric: Any, problem: str) -> Ar
     if not count or not 0 < axes <= _MOST_AXES or axes != (wanted or axes):
         raise ValueError(
             f"coords must have a row of {wanted or f'1 to {_MOST_AXES}'} numbers for each "
-            f"stop, not shape {points.shape}"
+            f"place, not shape {points.shape}"
         )
     return points

@@ -48,15 +48,22 @@ def _from_edges(name: str, given: Any) -> tuple[Array, Sequence[Hashable] | None
         lacking = (edge[:2] for edge in given.edges(data="weight") if edge[2] is None)
         if (edge := next(lacking, None)) is not None:
             raise ValueError(f"{name} must have a 'weight' on each edge, but {edge!r} has none")
-    elif isinstance(given, Mapping):
-        given = {pair: length for pair, length in given.items() if length != np.inf}
+    absent = (
+        np.array([length == np.inf for length in given.values()])
+        if isinstance(given, Mapping)
+        else False
+    )
+    if isinstance(given, Mapping):
+        given = {pair: 0 if length == np.inf else length for pair, length in given.items()}
     edges = terms.pair_terms(name, given)
     if not 0 < edges.size <= MOST_IN_MATRIX:
         raise ValueError(f"{name} must have 1 to {MOST_IN_MATRIX:,} stops, not {edges.size:,}")
     entries = np.full((edges.size, edges.size), np.inf)
-    np.minimum.at(entries, (edges.rows, edges.columns), edges.values)
+    np.minimum.at(entries, (edges.rows, edges.columns), np.where(absent, np.inf, edges.values))
     if not is_directed:
-        entries = np.where(np.isinf(entries), entries.T, entries)
+        is_listed = np.zeros(entries.shape, bool)
+        is_listed[edges.rows, edges.columns] = True
+        entries = np.where(is_listed, entries, entries.T)
         if terms.is_graph(given):  # parallel edges may be listed either way
             entries = np.minimum(entries, entries.T)
     np.fill_diagonal(entries, 0)

@@ -1,112 +1,227 @@
 """The travelling salesman problem."""
 
 import functools
-from collections.abc import Hashable, Sequence
+import math
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpuanneal import checks, extras
+from gpuanneal import checks, costs, extras
 from gpuanneal.arrays import Array
 from gpuanneal.kernel import InWarps, ProblemKernel
 from gpuanneal.problems import deforming
 from gpuanneal.problems.hints import SolveHints, hints_for
-from gpuanneal.problems.tours import guides
+from gpuanneal.problems.tours import dead_ends, guides, road_matrix
 from gpuanneal.problems.tours.base import TourProblem
 from gpuanneal.problems.tours.distances import DistanceMatrix, Distances, PointDistances
+from gpuanneal.problems.tours.itinerary import Itinerary
 from gpuanneal.problems.tours.kick_and_descend import KickAndDescend
-from gpuanneal.problems.tours.metrics import METRICS
+from gpuanneal.problems.tours.metrics import METRICS, checked_coords
 from gpuanneal.problems.tours.or_opt import OrOpt
+from gpuanneal.problems.tours.pinned import PinnedDistances
 from gpuanneal.problems.tours.tour_move import FEWEST_CITIES
 from gpuanneal.problems.tours.two_opt import TwoOpt
+from gpuanneal.rng import Streams
 from gpuanneal.space_moves import Move, Swap
 from gpuanneal.spaces import Permutation
 
 # Up to here a matrix is quicker to read than a distance is to work out.
 _MOST_TABULATED = 1200
 _MOST_REDUCED = 1500
-_MOST_AXES = 16
 
 
 class TSP(TourProblem):
-    """The shortest closed tour through all cities. A state is their order.
+    """The shortest tour through all cities. A state is their order, and `route` reads it.
+
+    The state of a path that does not return has one more entry, which marks where it ends.
 
     Args:
         coords: One row for each city.
         distances: In place of `coords`, a matrix from each city (row) to each (column), which
-            need not be symmetric. Its diagonal is ignored.
+            need not be symmetric. Its diagonal is ignored. A missing road is `inf`, `None`, masked
+            or absent from a sparse matrix. A NetworkX graph or a dict keyed by pairs also serves.
         metric: For `coords`: "euclidean", "manhattan", "chebyshev", "great_circle" (rows of
             latitude and longitude in degrees; kilometres), or a TSPLIB type such as "EUC_2D".
-        names: The cities' names, for output.
+        names: The cities' names.
+        start: The first city, by its name or its row.
+        end: The last city. The route then does not return.
+        returns: False for an open path, whose ends are free unless they are given.
+        fixed_edges: Pairs of cities that must follow each other: in that order, if the distances
+            are asymmetric.
+
+    Examples:
+        >>> import gpuanneal as ga
+        >>> stops = {"home": (0, 0), "shop": (9, 0), "school": (3, 0), "work": (5, 0)}
+        >>> problem = ga.problems.TSP(list(stops.values()), names=stops, start="home", end="work")
+        >>> result = ga.solve(problem)
+        >>> result.objective, problem.route(result.best_state)
+        (13.0, ['home', 'school', 'shop', 'work'])
     """
 
     coords: Array | None = None
     # Where to draw the cities of a matrix, if its file says.
     drawn_at: Array | None = None
+    # What the first city is called, if there are no names.
+    _first_number = 0
 
     def __init__(
         self,
         coords: ArrayLike | None = None,
         *,
-        distances: ArrayLike | None = None,
+        distances: Any = None,
         metric: str = "euclidean",
         names: Sequence[Hashable] | None = None,
+        start: Hashable | None = None,
+        end: Hashable | None = None,
+        returns: bool | None = None,
+        fixed_edges: Iterable[Any] = (),
     ) -> None:
-        if (coords is None) == (distances is None):
-            raise TypeError("TSP takes either coords or distances")
-        if not isinstance(metric, str) or metric not in METRICS:
-            raise ValueError(f"metric must be one of {', '.join(METRICS)}, not {metric!r}")
-        self.metric, self._distances = metric, self._measured(coords, distances, metric)
-        size, what = self._distances.size, "the distances"
+        self.metric, self.coords = metric, checked_coords(coords, distances, metric, "TSP")
+        self._missing: Array | None = None
+        if self.coords is None:
+            entries, labels = road_matrix.labelled_entries_of("distances", distances)
+            if labels is not None and names is not None:
+                raise ValueError("names cannot be given with distances that have labels")
+            self._distances: Distances = self._matrix(entries)
+            names = names if labels is None else labels
+        else:
+            self._distances = PointDistances(self.coords, METRICS[metric])
+            self._penalty = _above_any_tour(self._distances.size, self._distances.largest)
+        plain, self.symmetric = self._distances, self._distances.symmetric
+        self.names = checks.names(names, plain.size, distinct=False)
+        self._itinerary = itinerary = Itinerary(
+            self.names or range(self._first_number, self._first_number + plain.size),
+            symmetric=self.symmetric,
+            start=start,
+            end=end,
+            returns=returns,
+            fixed_edges=fixed_edges,
+        )
+        if self._missing is not None and (why := dead_ends.why_no_tour(self._missing, itinerary)):
+            raise ValueError(f"no route avoids the missing roads: {why}")
+        self.returns = itinerary.returns
+        self._is_anchored = not self.returns or itinerary.start is not None
+        # Each fixed edge is made shorter by this, and every tour longer to make up for it.
+        self._bonus = self._penalty if len(itinerary.fixed) else 0
+        self._pinned = (
+            None if itinerary.is_plain else PinnedDistances(plain, itinerary, self._bonus)
+        )
         # A move adds up some dozens of distances.
-        bound = max(size, 16) * self._distances.largest
-        super().__init__(Permutation(size), bound, whole=self._distances.whole, what=what)
+        bound = max(itinerary.size + len(itinerary.fixed), 16) * (self._pinned or plain).largest
+        super().__init__(
+            Permutation(itinerary.size), bound, whole=plain.whole, what="the distances"
+        )
         # A store to a byte may alias anything, which slows the kernel.
         self.space.storage = np.promote_types(self.space.storage, np.int16)
-        self.names = checks.names(names, size, distinct=False)
-        self.symmetric = self._distances.symmetric
         if not self.symmetric:
             extras.preload("scipy.optimize")
         self._lists: dict[tuple[int, bool], Array] = {}
 
-    def _measured(
-        self, coords: ArrayLike | None, distances: ArrayLike | None, metric: str
-    ) -> Distances:
-        if coords is None:
-            if metric != "euclidean":
-                raise ValueError("metric is for coords, and cannot be given with distances")
-            entries = checks.square("distances", checks.numeric_array("distances", distances))
-            entries = np.where(np.eye(len(entries), dtype=bool), 0, entries)
-            return DistanceMatrix(checks.finite_array("distances", entries))
-        self.coords = checks.finite_array("coords", coords, 2).astype(np.float64)
-        cities, axes = self.coords.shape
-        wanted = METRICS[metric].axes
-        if not cities or not 0 < axes <= _MOST_AXES or axes != (wanted or axes):
-            raise ValueError(
-                f"coords must have a row of {wanted or f'1 to {_MOST_AXES}'} numbers for each "
-                f"city, not shape {self.coords.shape}"
-            )
-        return PointDistances(self.coords, METRICS[metric])
+    @classmethod
+    def numbered_from(cls, first: int, **arguments: Any) -> "TSP":
+        """For a file whose cities go by numbers, which ends, fixed edges and routes then use."""
+        problem = cls.__new__(cls)
+        problem._first_number = first
+        cls.__init__(problem, **arguments)
+        return problem
+
+    def _matrix(self, entries: Array) -> DistanceMatrix:
+        """A missing road is longer than any tour of the others."""
+        if (missing := np.isinf(entries)).any():
+            self._missing, entries[missing] = missing, 0
+        entries = checks.finite_array("distances", entries)
+        self._penalty = _above_any_tour(len(entries), entries.max().item() - entries.min().item())
+        if self._missing is not None:
+            costs.cost_type(self._penalty, whole=entries.dtype.kind == "i", what="the distances")
+            entries[missing] = self._penalty
+        return DistanceMatrix(entries)
 
     def definition(self) -> Any:
-        return self.metric, getattr(self._distances, "entries", self.coords)
+        plain = self.metric, getattr(self._distances, "entries", self.coords)
+        return plain if self._pinned is None else (*plain, self._itinerary.fixed)
+
+    def route(self, state: ArrayLike) -> list[Hashable]:
+        """The cities in the order driven, from the first: by name, a file's number, or row."""
+        return [self._itinerary.names[city] for city in self.driven(state).tolist()]
+
+    def driven(self, state: ArrayLike) -> Array:
+        """The same by rows."""
+        order = self._itinerary.as_driven(self.space.checked("state", state))[0]
+        return np.asarray(order[: self._distances.size])
+
+    def between(self, start: Array, end: Array) -> Array:
+        """The distances between cities, by their rows."""
+        return self._distances.between(start, end)
 
     def price(self, states: Array) -> Array:
-        links = self._distances.between(states, np.roll(states, -1, axis=1))
-        return np.asarray(np.ascontiguousarray(links).sum(axis=1) * (self.space.size > 1))
+        if self._is_anchored:  # so that a sum rounds alike wherever a state begins
+            states = self._itinerary.as_driven(states)
+        plain, following = self._distances, np.roll(states, -1, axis=1)
+        if self._pinned is None:
+            links = plain.between(states, following)
+            return np.asarray(np.ascontiguousarray(links).sum(axis=1) * (self.space.size > 1))
+        links = plain.between(states % plain.size, following % plain.size)
+        links = links * (np.maximum(states, following) < plain.size)
+        broken = (~self._itinerary.are_kept(states)).sum(axis=1)
+        return np.asarray(np.ascontiguousarray(links).sum(axis=1) + self._bonus * broken)
+
+    def violations(self, state: Array, cost: float | None = None) -> dict[Hashable, float]:
+        itinerary = self._itinerary
+        broken: list[Any] = []
+        if self._missing is not None:
+            order = self.driven(state)
+            legs = np.column_stack([order, np.roll(order, -1)])[: len(order) - (not self.returns)]
+            broken += [
+                ("missing road", *leg) for leg in legs[self._missing[tuple(legs.T)]].tolist()
+            ]
+        if len(itinerary.fixed):
+            dropped = itinerary.fixed[~itinerary.are_kept(state[None])[0]]
+            broken += [("fixed edge", *edge) for edge in dropped.tolist()]
+        return {
+            f"{what} from {itinerary.name(a)} to {itinerary.name(b)}": 1 for what, a, b in broken
+        }
+
+    def complaint(self, state: Array, cost: float) -> str | None:
+        if not (broken := list(self.violations(state))):
+            return None
+        more = f" and {len(broken) - 1} more" if len(broken) > 1 else ""
+        return f"no feasible route was found: the best fails at the {broken[0]}{more}"
+
+    def objective_of(self, state: Array, cost: float) -> float:
+        return np.inf if self.violations(state) else cost
+
+    def solution(self, state: Array) -> list[Any]:
+        return self.values_of(state if self.returns else self.driven(state))
+
+    def remarks(self, state: Array) -> dict[str, Any]:
+        may_fail = self._missing is not None or len(self._itinerary.fixed)
+        verdict = {"feasible": not self.violations(state)} if may_fail else {}
+        return {"route": self.route(state), **verdict}
+
+    def finished(self, states: Array, costs: Array, claimed: float) -> tuple[Array, Array]:
+        """States begin where the route does."""
+        return self._itinerary.as_driven(states) if self._is_anchored else states, costs
+
+    def draw_starts(self, streams: Streams) -> Array | None:
+        return self._itinerary.kept(self.space.draw(streams)) if self._pinned else None
 
     def deformed_cost(self, states: Array, reformed: Array) -> Array:
         """Every link starts as long as the longest could be."""
-        links = self._distances.between(states, np.roll(states, -1, axis=1))
-        depths = deforming.depths(links, self._distances.largest)
+        distances = self._pinned or self._distances
+        links = distances.between(states, np.roll(states, -1, axis=1))
+        depths = deforming.depths(links, distances.largest)
         return np.asarray(deforming.shrunk(depths, reformed[:, None]).sum(axis=1))
 
     @functools.cached_property
     def _quickest(self) -> Distances:
-        plain = self._distances
-        small = plain.size <= _MOST_TABULATED
-        return plain.tabulated() if small and isinstance(plain, PointDistances) else plain
+        distances = self._pinned or self._distances
+        if isinstance(distances, DistanceMatrix):
+            return distances
+        assert isinstance(distances, PointDistances | PinnedDistances)
+        is_small = self.coords is None or distances.size <= _MOST_TABULATED
+        return distances.tabulated() if is_small else distances
 
     @functools.cached_property
     def roads(self) -> Distances:
@@ -119,10 +234,18 @@ class TSP(TourProblem):
 
     def neighbours(self, count: int, *, nearest: bool = False) -> Array:
         if (count, nearest) not in self._lists:
-            plane = None if nearest else self.coords
-            source = self.roads if self.coords is None else self._distances
-            self._lists[count, nearest] = guides.likely_links(source, plane, count)
+            self._lists[count, nearest] = self._likely_links(
+                count, None if nearest else self.coords
+            )
         return self._lists[count, nearest]
+
+    def _likely_links(self, count: int, plane: Array | None) -> Array:
+        if not self.symmetric:
+            return guides.likely_links(self.roads, None, count)
+        lists = guides.likely_links(self._distances, plane, min(count, self._distances.size - 1))
+        if self._pinned is None:
+            return lists
+        return guides.by_distance(self.roads, self._pinned.listed(lists, count))
 
     def default_move(self) -> Move:
         if self.space.size < FEWEST_CITIES:
@@ -134,7 +257,8 @@ class TSP(TourProblem):
         fields = {
             "size": np.int32(size),
             "distance": distances,
-            "longest": np.float64(self._distances.largest or 1),
+            "longest": np.float64((self._pinned or self._distances).largest or 1),
+            "offset": self.cost_type.type(self._bonus * len(self._itinerary.fixed)),
         }
         name = f"Tsp<{distances.type_name}>"
         in_warps = InWarps(reads_only=True, splits_work=True)
@@ -151,11 +275,24 @@ class TSP(TourProblem):
         lengths = self.roads.between(np.arange(size)[:, None], lists)
         # What it costs a city to give up its best link for a fair one.
         regrets = lengths[:, lists.shape[1] // 2] - lengths[:, 0]
+        if self._missing is not None or self._pinned:
+            regrets = np.diff(lengths) if regrets.min() >= self._penalty / 2 else regrets
+            regrets = regrets[regrets < self._penalty / 2]
         unit = float(np.median(regrets[regrets > 0])) if regrets.any() else 1.0
         span = 4 * unit, 0.15 * unit
         return SolveHints(move, 300 * size, span=span, starts=self._first_tour)
 
     def _first_tour(self, chains: int, seed: int) -> Array:
         if self.coords is None:
-            return guides.nearest_neighbour_tour(self.roads)[None]
-        return guides.hilbert_tour(self.coords)[None]
+            order = guides.nearest_neighbour_tour(self._distances if self._pinned else self.roads)
+        else:
+            order = guides.hilbert_tour(self.coords)
+        if not self.returns:  # the gap takes the place of the longest link
+            longest = self._distances.between(np.roll(order, 1), order).argmax()
+            order = np.insert(order, longest, self._itinerary.gap)
+        return self._itinerary.kept(order[None])
+
+
+def _above_any_tour(cities: int, spread: float) -> float:
+    """More than two tours can differ by, if their links differ by up to `spread`."""
+    return math.ceil((cities + 2) * spread) + 1 if spread >= 1 else (cities + 2) * spread or 1

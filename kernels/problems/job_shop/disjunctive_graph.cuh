@@ -113,12 +113,12 @@ struct DisjunctiveGraph {
   // Ends from one rank on, and tails from another back.
   GA_FN void retime(int low, int high) const {
     GA_UNROLLED_FOURFOLD
-        for (int rank = low; rank < none; ++rank) {
+    for (int rank = low; rank < none; ++rank) {
       const Operation& own = operations[order[rank]];
       ends[order[rank]] = greater(ends[own.job_before], ends[own.before]) + own.duration;
     }
     GA_UNROLLED_FOURFOLD
-        for (int rank = high; rank >= 0; --rank) {
+    for (int rank = high; rank >= 0; --rank) {
       const Operation& own = operations[order[rank]];
       tails[order[rank]] = greater(tails[own.job_after], tails[own.after]) + own.duration;
     }

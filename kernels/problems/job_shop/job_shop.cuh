@@ -87,9 +87,11 @@ struct JobShop : ProblemBase {
     if (edit.moved < 0) return;
     const Graph graph = graph_of(chain);
     const int left = graph.operations[edit.moved].before;
-    graph.move(edit.moved, choice_machines[edit.choice], choice_durations[edit.choice], edit.before);
+    graph.move(edit.moved, choice_machines[edit.choice], choice_durations[edit.choice],
+               edit.before);
     const auto write = [&](int k) {
-      if (k != size) chain.state[k] = graph.operations[k].after == size ? -1 : graph.operations[k].after;
+      if (k != size)
+        chain.state[k] = graph.operations[k].after == size ? -1 : graph.operations[k].after;
     };
     write(left);
     write(edit.before);

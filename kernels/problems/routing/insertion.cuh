@@ -44,7 +44,8 @@ struct InsertionSearch {
       for (int stop = route.first; stop != held.end(); stop = held.stops[stop].next) {
         if (!leaves_in_time(stop)) break;
         const auto& from = held.stops[stop];
-        if (waits_long_enough(from.next)) best = lesser(best, between(stop, from.next, from.leg_out));
+        if (waits_long_enough(from.next))
+          best = lesser(best, between(stop, from.next, from.leg_out));
       }
     }
     return Team::least(best);
@@ -77,10 +78,12 @@ struct InsertionSearch {
 
   // Quick tests that the stops on either side must pass.
   GA_FN bool leaves_in_time(int previous) const {
-    return !Routes<Network>::TIMED || held.clocks[previous].leaves <= held.network.window(customer).due;
+    return !Routes<Network>::TIMED ||
+           held.clocks[previous].leaves <= held.network.window(customer).due;
   }
   GA_FN bool waits_long_enough(int next) const {
-    return !Routes<Network>::TIMED || held.clocks[next].latest >= held.network.window(customer).ready;
+    return !Routes<Network>::TIMED ||
+           held.clocks[next].latest >= held.network.window(customer).ready;
   }
 
   GA_FN i64 on_new_route() const {

@@ -12,7 +12,7 @@ struct RemovalRule {
   // Each customer's neighbours: so many are listed, and the first of them are places to insert at.
   int listed, nearby;
   const Value* neighbours;
-  const Units* apart;  // a bound on the legs of a place that is found from each
+  const Units* apart;   // a bound on the legs of a place that is found from each
   const i64* doubtful;  // for each customer, a rise above which all places are tried
   i64 absence_fee;
   // Chances, in 2^32.

@@ -21,7 +21,7 @@ struct VehicleRouting : ProblemBase {
 
   int customers, vehicles;
   Units capacity, max_duration;
-  Units closed;  // the length that stands for a missing road
+  Units closed;    // the length that stands for a missing road
   f64 scale, fee;  // the units in a length of 1, and the cost of leaving a customer out
   Lengths length;
   Times times;
@@ -64,7 +64,8 @@ struct VehicleRouting : ProblemBase {
     const auto held = routes_of(chain);
     held.clear();
     for (int customer = 1; customer <= customers; ++customer)
-      if (const int next = chain.state[customer - 1]; next > 0) held.stops[next].previous = customer;
+      if (const int next = chain.state[customer - 1]; next > 0)
+        held.stops[next].previous = customer;
     for (int first = 1; first <= customers; ++first) {
       if (chain.state[first - 1] < 0 || held.stops[first].previous) continue;
       const int slot = held.open_route();

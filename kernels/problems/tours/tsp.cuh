@@ -13,6 +13,7 @@ struct Tsp : ProblemBase {
   int size;
   Distances distance;
   f64 longest;
+  Cost offset;  // what the distances of fixed edges were lowered by
 
   // The link that ends at a position, from 0 to `size`.
   template <class State>
@@ -22,7 +23,7 @@ struct Tsp : ProblemBase {
 
   template <class Chain>
   GA_FN Cost prepare(const Chain& chain) const {
-    Cost cost = 0;
+    Cost cost = offset;
     for (int k = 0; k < size; ++k, stay_scalar()) {
       chain.cache[chain.state[k]] = k;
       cost += size > 1 ? link(chain.state, k) : 0;
