@@ -12,6 +12,8 @@ validation:
 nav:
   - Getting started: index.md
   - Built-in problems and moves: problems.md
+  - Tours and vehicle routing: routing.md
+  - Job shops: job-shop.md
   - Models with constraints: models.md
   - Your own problem: own-problem.md
   - Choosing a schedule: schedules.md

@@ -13,7 +13,7 @@ from gpuanneal.backends import KernelSpec, cuda
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.support import mock_card, user_code
-from tests.support.cases import random_matrix, tardiness
+from tests.support.cases import fleet, job_shop, random_matrix, tardiness
 
 DRAW = np.random.default_rng(1).integers
 PROBLEMS = {
@@ -37,6 +37,14 @@ PROBLEMS = {
     "model500": problems.Model(
         -DRAW(1, 999, 500), constraints=(DRAW(0, 999, (10, 500)), 0, 60_000)
     ),
+    "routing200": problems.VehicleRouting(
+        DRAW(0, 999, (201, 2)), DRAW(1, 99, 200), 600, rounding="nearest"
+    ),
+    "routing_with_windows100": fleet(100),
+    "job_shop20x15": problems.JobShop(
+        DRAW(0, 999, (20, 15)).argsort(axis=1), DRAW(1, 99, (20, 15))
+    ),
+    "flexible_job_shop20x10": job_shop(20, 10),
     "cpp_tour40": user_code.tour(user_code.SOURCE),
 }
 

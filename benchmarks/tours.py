@@ -33,7 +33,7 @@ def against_lkh(folder, seconds, seeds):
 
 def groups(folder, seconds, seeds):
     best = optima(folder)
-    del best["linhp318"]  # has a fixed edge
+    del best["linhp318"]  # its listed value leaves out its fixed edge
     problems = {name: ga.load(next(folder.glob(f"{name}.*tsp"))) for name in best}
     small = [name for name, p in problems.items() if p.symmetric and p.space.size <= 200]
     asymmetric = [name for name, problem in problems.items() if not problem.symmetric]

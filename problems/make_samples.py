@@ -70,6 +70,37 @@ def stops(count: int) -> list[str]:
     return ["name,latitude,longitude", *rows]
 
 
+def deliveries(customers: int) -> list[str]:
+    """In VRPLIB's layout."""
+    draw, stops = random.Random(1).randint, range(2, customers + 2)
+    return [
+        *("TYPE : CVRP", f"DIMENSION : {customers + 1}", "EDGE_WEIGHT_TYPE : EUC_2D"),
+        *("CAPACITY : 100", "NODE_COORD_SECTION", "1 500 500"),
+        *(f"{stop} {draw(0, 999)} {draw(0, 999)}" for stop in stops),
+        *("DEMAND_SECTION", "1 0"),
+        *(f"{stop} {draw(1, 25)}" for stop in stops),
+        *("DEPOT_SECTION", "1", "-1", "EOF"),
+    ]
+
+
+def parcels(customers: int) -> list[str]:
+    draw, rows = (
+        random.Random(1).randint,
+        ["name,x,y,demand,ready,due,service", "depot,30,30,0,0,480,0"],
+    )
+    for k in range(1, customers + 1):
+        ready = 60 * draw(0, 5)
+        rows.append(f"shop {k},{draw(0, 60)},{draw(0, 60)},{draw(1, 9)},{ready},{ready + 120},10")
+    return rows
+
+
+def job_shop(jobs: int, machines: int) -> list[str]:
+    draw = random.Random(1)
+    orders = [draw.sample(range(machines), machines) for _ in range(jobs)]
+    rows = (" ".join(f"{machine} {draw.randint(1, 99)}" for machine in order) for order in orders)
+    return [f"{jobs} {machines}", *rows]
+
+
 def roster(nurses: int, days: int) -> list[str]:
     """Two nurses for each of two shifts a day, in CPLEX's LP format."""
     draw, shifts = random.Random(1).randint, ("early", "late")
@@ -101,6 +132,9 @@ def roster(nurses: int, days: int) -> list[str]:
 SAMPLES = {
     "roster.lp": roster(6, 4),
     "stops30.csv": stops(30),
+    "deliveries50.vrp": deliveries(50),
+    "parcels20.csv": parcels(20),
+    "shop10x6.txt": job_shop(10, 6),
     "chip24.block": blocks(24),
     "items40.txt": knapsack(40),
     "jobs20.instance": weighted_tardiness(20),

@@ -48,9 +48,12 @@ def test_a_command_runs(clone, command):
     assert main(shlex.split(command)) == 0
 
 
-@pytest.mark.parametrize("function", [ga.anneal, ga.solve])
+@pytest.mark.parametrize(
+    "function",
+    [ga.anneal, ga.solve, ga.problems.TSP, ga.problems.VehicleRouting, ga.problems.JobShop],
+)
 def test_a_docstrings_example_gives_what_it_shows(native, function):
-    (example,) = doctest.DocTestFinder().find(function)
+    (example,) = doctest.DocTestFinder(recurse=False).find(function)
     failed, attempted = doctest.DocTestRunner().run(example)
     assert attempted and not failed
 

@@ -132,6 +132,8 @@ def each_problem() -> dict[str, problems.Problem]:
         problems.Knapsack(draw(1, 99, 50), draw(1, 99, 50), 800),
         problems.Floorplan(draw(1, 30, (5, 2))),
         problems.Model(-draw(1, 99, 30), constraints=(draw(0, 9, (4, 30)), 0, 60)),
+        problems.VehicleRouting(draw(0, 99, (7, 2)), draw(1, 9, 6), 15, rounding="nearest"),
+        problems.JobShop(draw(0, 4, (5, 4)), draw(1, 99, (5, 4))),
     ]
     array_cost = problems.Problem(Bits(50), lambda x: (x == 0).sum(axis=1))
     return {type(case).__name__: case for case in built_in} | {"array cost": array_cost}

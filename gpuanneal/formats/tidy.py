@@ -12,7 +12,7 @@ _MARKED_NUMBER = re.compile(
     r"(?<![^\s:;])[-+]?[0-9]+(?:[.,][0-9]+)+(?:[eE][-+]?[0-9]+)?(?![^\s,;])"
 )
 _WORD = re.compile("[A-Za-z]{2}")
-_ONLY_NUMBERS = re.compile(r"[-+.,0-9eE\s]*")
+_ONLY_NUMBERS = re.compile(r"[-+.,eE\s]*[0-9][-+.,0-9eE\s]*")
 _MOST_TITLE_LINES = 10
 
 

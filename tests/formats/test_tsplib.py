@@ -29,13 +29,11 @@ def test_published_tours_have_their_published_lengths(data):
         assert problem.cost(tsplib.read_tour(Text.read(path))) == optima[name]
 
 
-def test_every_public_file_is_read_or_refused_for_its_fixed_edge(data):
+def test_every_public_file_is_read(data):
     for path in (data / "tsplib").glob("*tsp"):
-        if path.stem == "linhp318":
-            with pytest.raises(ga.FormatError, match="line 6: fixed edges"):
-                ga.load(path)
-        else:
-            assert ga.load(path).symmetric == (path.suffix == ".tsp")
+        assert ga.load(path).symmetric == (path.suffix == ".tsp")
+    fixed = ga.load(data / "tsplib" / "linhp318.tsp")
+    assert fixed.violations(np.arange(318)) == {"fixed edge from 1 to 214": 1}
 
 
 @pytest.mark.parametrize("order", ["ROW", "COL"])
@@ -79,7 +77,7 @@ def test_cities_go_by_their_numbers_and_keywords_by_any_case(tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        *((POINTS.replace("TSP", k), f"line 1: TYPE {k} is not") for k in ("CVRP", "SOP", "HCP")),
+        *((POINTS.replace("TSP", k), f"line 1: TYPE {k} is not") for k in ("SOP", "HCP")),
         (POINTS.replace("EUC_2D", "XRAY1"), "line 3: EDGE_WEIGHT_TYPE XRAY1 is not supported"),
         (POINTS.replace(": 3", ": 4"), "line 7: found 3 lines .* DIMENSION is 4"),
         (POINTS.replace(": 3", ": 2"), "line 7: found 3 lines .* DIMENSION is 2"),

@@ -36,6 +36,12 @@ def test_independent_chains_give_the_result_of_one_machine(native, client, more)
     assert (result.stop_reason, result.evaluations) == (expected.stop_reason, expected.evaluations)
 
 
+@pytest.mark.parametrize("name", ["VehicleRouting", "JobShop"])
+def test_routes_and_schedules_travel_to_the_workers(native, client, name):
+    settings = {"chains": 6, "steps": 4000, "seed": 1}
+    assert_same_run(*(ga.anneal(PROBLEMS[name], client=c, **settings) for c in (client, None)))
+
+
 def test_a_model_takes_its_weights_to_the_workers(native, client):
     settings = {"chains": 6, "steps": 4000, "seed": 1}
     result, expected = (ga.solve(PROBLEMS["Model"], client=c, **settings) for c in (client, None))

@@ -38,6 +38,10 @@ MAKERS = {
     "Ising": lambda draw, n: problems.Ising(array(draw, n, signed=True), array(draw, n, n)),
     "MaxCut": lambda draw, n: problems.MaxCut(array(draw, n, n, signed=True)),
     "TSP": lambda draw, n: problems.TSP(distances=array(draw, n, n, signed=True)),
+    "VehicleRouting": lambda draw, n: problems.VehicleRouting(
+        distances=array(draw, n + 1, n + 1) % 99, demands=array(draw, n) % 5, capacity=5
+    ),
+    "JobShop": lambda draw, n: problems.JobShop(np.eye(2, 1 + n // 2), array(draw, 2, 1 + n // 2)),
     "QAP": lambda draw, n: problems.QAP(array(draw, n, n, signed=True), array(draw, n, n)),
     "Bisection": lambda draw, n: problems.Bisection(array(draw, n + 2, n + 2, signed=True)),
     "Knapsack": lambda draw, n: problems.Knapsack(

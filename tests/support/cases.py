@@ -37,6 +37,33 @@ def constrained_model():
     return problems.Model(np.arange(40) % 11 - 4, constraints=(matrix, *sides), bounds=bounds)
 
 
+def fleet(customers=14):
+    """With time windows, and too few vehicles."""
+    draw = np.random.default_rng(customers).integers
+    opens = np.r_[0, draw(0, 200, customers)]
+    return problems.VehicleRouting(
+        draw(0, 50, (customers + 1, 2)),
+        draw(1, 9, customers),
+        20,
+        rounding="tenths",
+        vehicles=customers // 4,
+        service_times=5,
+        time_windows=np.column_stack([opens, opens + np.r_[400, [80] * customers]]),
+    )
+
+
+def job_shop(jobs=5, machines=4):
+    """Flexible, with jobs of several lengths."""
+    draw = np.random.default_rng(jobs)
+    choices = [
+        [draw.permutation(machines)[: 1 + k % 2] for k in range(machines + job % 3)]
+        for job in range(jobs)
+    ]
+    return problems.JobShop(
+        choices, [[draw.integers(0, 20, len(c)) for c in job] for job in choices]
+    )
+
+
 def weighted_distance(x, weights):
     return (abs(x - 1) * weights).sum(axis=1)
 
@@ -68,6 +95,8 @@ PROBLEMS = {
     "MaxCut": problems.MaxCut(random_matrix(45, 0.06, 1)),
     "TSP": problems.TSP(abs(random_matrix(19, 1, 99))[:, :2], metric="EUC_2D"),
     "ATSP": problems.TSP(distances=random_matrix(13, 1, 99)),
+    "VehicleRouting": fleet(),
+    "JobShop": job_shop(),
     "QAP": problems.QAP(random_matrix(11, 0.7, 9), random_matrix(13, 1, 9)),
     "Bisection": problems.Bisection(random_matrix(47, 0.06, 3)),
     "Knapsack": problems.Knapsack(*abs(random_matrix(33, 1, 99)[:2]), 700),
@@ -108,6 +137,8 @@ MOVES = [
     moves.KickAndDescend(),
     moves.ControlledFlip(),
     moves.EjectionChain(),
+    moves.RuinAndRecreate(),
+    moves.CriticalShift(),
     moves.Mixture({moves.Swap(): 1, moves.GuidedBlockMove(): 2, moves.BlockMove(): 1}),
 ]
 

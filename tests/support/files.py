@@ -7,6 +7,12 @@ FILES = {
     "1 0 0.5\n2 30.25 4\n3 -7 9\nEOF\n",
     "tsplib-matrix": "DIMENSION : 3\nEDGE_WEIGHT_TYPE : EXPLICIT\nEDGE_WEIGHT_FORMAT : UPPER_ROW\n"
     "EDGE_WEIGHT_SECTION\n1 2.5\n3\n",
+    "vrplib": "TYPE : CVRP\nDIMENSION : 3\nEDGE_WEIGHT_TYPE : EUC_2D\nCAPACITY : 7.5\n"
+    "NODE_COORD_SECTION\n1 0 0\n2 0 2.15\n3 3 4\nDEMAND_SECTION\n1 0\n2 4\n3 5\n"
+    "DEPOT_SECTION\n1\n-1\nEOF\n",
+    "solomon": "VEHICLE\nNUMBER CAPACITY\n2 9\n\nCUSTOMER\nCUST NO. X Y DEMAND READY DUE SERVICE\n"
+    "0 0 0 0 0 99 0\n1 0 2.15 4 0 5 1\n2 3 4 5 0 5 1\n",
+    "jobshop": "2 2\n0 3.5 1 2\n1 4 0 1\n",
     "blocks": "Outline: 9 8.5\nNumBlocks: 2\na 5 3\nb 1.5 2\np terminal 0 4\n",
     "blocks-gsrc": "UCSC blocks 1.0\nNumHardRectilinearBlocks : 1\n"
     "a hardrectilinear 4 (0, 0) (0, 3.5) (5, 3.5) (5, 0)\n",
