@@ -63,7 +63,7 @@ def _add_search(parser: argparse.ArgumentParser, time_default: str = "") -> None
     )
     add("--problem", choices=formats.csv.PROBLEMS, help="for CSV whose columns leave it open")
     add("--columns", metavar="ROLE=HEADER,...", help="for CSV, as in x=East,y=North,name=1")
-    add("--capacity", type=number, metavar="X", help="for CSV: of a knapsack, or of a vehicle")
+    add("--capacity", type=number, metavar="X", help="of a knapsack in CSV, or of a vehicle")
     _add_routes(parser)
     add("--outline", metavar="WxH", help="a box that a floorplan must fit; none lifts the file's")
     add("--aspect", type=float, metavar="R", help="a floorplan's longest ratio of sides")

@@ -26,14 +26,14 @@ from gpuanneal.formats import (
     wcnf,
     wtsds,
 )
-from gpuanneal.formats.hints import Hints
+from gpuanneal.formats.options import Options
 from gpuanneal.formats.text import Text
 from gpuanneal.problems import QUBO, TSP, Model, Problem, VehicleRouting
 
 # Each has `recognises(text)` and `read(text)`. They are tried in this order, with CSV between.
 # A model's reader takes the text as it is, since its commas and semicolons have a meaning.
 _MODELS = {"mps": mps, "lp": lp, "opb": opb, "wcnf": wcnf, "cnf": wcnf}
-# These also take the hints.
+# These also take the options.
 _ROUTES = {"vrplib": vrplib, "solomon": solomon, "tsplib": tsplib}
 _WITH_KEYWORDS = {"wtsds": wtsds, **_ROUTES, "blocks": blocks, "qubo": qubo}
 _OF_NUMBERS = {
@@ -74,7 +74,7 @@ def load(
         decimal: "." or ",", where a file's numbers leave it open.
         problem: For CSV: "tsp", "maxcut", "bisection", "knapsack", "floorplan", "vrp" or "jobshop".
         columns: For CSV: a header, or a number from 1, for each role, as in {"x": "East"}.
-        capacity: For CSV: of a knapsack, or of a vehicle.
+        capacity: Of a knapsack in CSV, or of a vehicle.
         start: As for `TSP`, by the file's own name or number.
         end: Likewise.
         returns: False for a tour or for routes that end at their last stop.
@@ -94,10 +94,9 @@ def load(
     checks.instance("maximize", maximize, bool, "True or False")
     if columns is not None:
         checks.instance("columns", columns, Mapping, "a dict from roles to headers")
-    if (problem, columns, capacity) != (None, None, None):
-        if format not in (None, "csv"):
-            raise ValueError(f"problem, columns and capacity are for csv, not {format}")
-        format = "csv"
+    is_for_table = (problem, columns, capacity) != (None, None, None)
+    if is_for_table and format not in (None, "csv", "vrplib", "solomon", "jobshop"):
+        raise ValueError(f"problem, columns and capacity are for csv, not {format}")
     routes: dict[str, object] = {"start": start, "end": end, "returns": returns, "depot": depot}
     routes |= {
         "rounding": rounding,
@@ -106,11 +105,13 @@ def load(
         "speed": speed,
     }
     given = {name: value for name, value in routes.items() if value is not None}
-    text, hints = Text.read(path), Hints(problem, columns, capacity, decimal, given)
+    text, options = Text.read(path), Options(problem, columns, capacity, decimal, given)
+    if is_for_table:
+        format = _format_under(text, format, options)
     try:
-        loaded = _read(text, format, hints)
+        loaded = _read(text, format, options)
         if not isinstance(loaded, TSP | VehicleRouting):
-            hints.only((), type(loaded).__name__)
+            options.only((), type(loaded).__name__)
     except FormatError:
         raise
     except ValueError as error:
@@ -129,7 +130,29 @@ def load(
     return loaded
 
 
-def _read(text: Text, format: str | None, hints: Hints) -> Problem:
+def _format_under(text: Text, format: str | None, options: Options) -> str:
+    """Options that describe a table mean CSV, unless another format agrees with them."""
+    if format is None:
+        head = tidy.head_of(text)
+        format = next(
+            (name for name in ("vrplib", "solomon") if _ROUTES[name].recognises(head)), "csv"
+        )
+        if (
+            options.problem == "jobshop"
+            and not csv.recognises(text)
+            and jobshop.recognises(tidy.without_title(text))
+        ):
+            format = "jobshop"
+    is_shop = format == "jobshop"
+    agrees = options.problem in (None, "jobshop" if is_shop else "vrp") and options.columns is None
+    if format != "csv" and not (agrees and not (is_shop and options.capacity is not None)):
+        raise ValueError(
+            f"{text.name} is {format}, so --problem, --columns and --capacity do not fit it"
+        )
+    return format
+
+
+def _read(text: Text, format: str | None, options: Options) -> Problem:
     if format is None:
         head = tidy.head_of(text)
         format = next((name for name, r in _WITH_KEYWORDS.items() if r.recognises(head)), None)
@@ -138,20 +161,20 @@ def _read(text: Text, format: str | None, hints: Hints) -> Problem:
         model: Problem = _MODELS[format].read(text)
         return model
     if format == "csv" or (format is None and csv.recognises(text)):
-        return csv.read(text, hints)
-    plain = tidy.with_plain_separators(text, hints.decimal)
+        return csv.read(text, options)
+    plain = tidy.with_plain_separators(text, options.decimal)
     if format not in _WITH_KEYWORDS:
         plain = tidy.without_title(plain)
         format = format or next((n for n, r in _OF_NUMBERS.items() if r.recognises(plain)), None)
     if format in _ROUTES:
-        routed: Problem = _ROUTES[format].read(plain, hints)
+        routed: Problem = _ROUTES[format].read(plain, options)
         return routed
     if format is not None:
         problem: Problem = (_WITH_KEYWORDS | _OF_NUMBERS)[format].read(plain)
         return problem
     first = text.first_line()
     if any(separator in first.content for separator in ",;\t"):
-        return csv.read(text, hints)
+        return csv.read(text, options)
     raise first.error(
         f"{first.quoted} does not begin any known format. "
         f"Name the format to see what is wrong: {', '.join(FORMATS)}"

@@ -56,6 +56,11 @@ NEEDS: dict[tuple[str, ...], tuple[str, ...]] = {
     ("width", "height"): ("floorplan",),
     ("job", "machine", "duration"): ("jobshop",),
 }
+# Roles that mean nothing to any other problem.
+OF_A_FLEET, OF_A_SHOP = (
+    ("demand", "ready", "due", "service"),
+    ("job", "operation", "machine", "duration"),
+)
 _MOST_TITLE_ROWS = 20
 
 

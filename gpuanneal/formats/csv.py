@@ -10,7 +10,7 @@ import numpy as np
 from gpuanneal.arrays import Array
 from gpuanneal.formats import columns, csv_matrix, csv_operations, csv_stops
 from gpuanneal.formats.csv_rows import Rows
-from gpuanneal.formats.hints import Hints
+from gpuanneal.formats.options import Options
 from gpuanneal.formats.table import Table, is_number
 from gpuanneal.formats.text import Text
 from gpuanneal.problems import TSP, Bisection, Floorplan, Knapsack, MaxCut, Problem
@@ -24,31 +24,31 @@ def recognises(text: Text) -> bool:
     return text.has_suffix(".csv", ".tsv") or any(map(columns.is_header, top))
 
 
-def read(text: Text, hints: Hints) -> Problem:
+def read(text: Text, options: Options) -> Problem:
     text.first_line()
     table = columns.without_title(Table.of(text))
     table = Table(text, table.separator, [c for c in table.columns if any(c)], table.lines)
     if not len(table):
         raise text.error(None, "the table has no cells")
     top = table.row(0)
-    roles = columns.roles_in(top) if columns.is_header(top) or hints.columns else {}
-    named = columns.chosen(top, hints.columns or {})
+    roles = columns.roles_in(top) if columns.is_header(top) or options.columns else {}
+    named = columns.chosen(top, options.columns or {})
     roles |= named
-    square = not named and hints.problem in (None, "tsp") and csv_matrix.is_evident(table)
+    square = not named and options.problem in (None, "tsp") and csv_matrix.is_evident(table)
     if square and (not roles or top[1:] == [cell.strip() for cell in table.columns[0][1:]]):
-        return csv_matrix.read(table, hints)
+        return csv_matrix.read(table, options)
     # Stops with demands have the columns of a tour.
-    asked = "tsp" if hints.problem == "vrp" else hints.problem
+    asked = "tsp" if options.problem == "vrp" else options.problem
     has_header = bool(roles) and not any(
         is_number(top[k[0]]) for role, k in roles.items() if role != "name"
     )
-    if not roles and asked and hints.problem != "vrp":
+    if not roles and asked and options.problem != "vrp":
         roles, has_header = _by_position(table, asked)
     if len(body := table.below(has_header)) == 0:
         raise table.line(0).error("there is a header, but no rows")
     needed, kind = _settled(table, roles, named, asked)
     _refuse_strays(body, top if has_header else None)
-    return _problem(Rows(body, top if has_header else None, roles, hints), needed, kind)
+    return _problem(Rows(body, top if has_header else None, roles, options), needed, kind)
 
 
 def _by_position(table: Table, problem: str) -> tuple[dict[str, list[int]], bool]:
@@ -81,6 +81,7 @@ def _settled(
     fitting = [pair for pair in fitting if set(pair[0]) & named.keys()] or fitting
     if any(needed[0] in ("x", "latitude") for needed, _ in fitting):
         fitting = [pair for pair in fitting if pair != (("source", "target"), "tsp")]
+    fitting = [pair for pair in fitting if pair[1] != "jobshop"] or fitting
     if len(fitting) == 1:
         return fitting[0]
     if len(kinds := {kind for _, kind in fitting}) > 1:
@@ -107,20 +108,23 @@ def _refuse_strays(body: Table, header: list[str] | None) -> None:
 
 
 def _problem(rows: Rows, needed: tuple[str, ...], kind: str) -> Problem:
-    hints = rows.hints
-    if hints.problem == "vrp" and needed[0] == "source":
+    options = rows.options
+    if options.problem == "vrp" and needed[0] == "source":
         raise ValueError("vehicle routing needs stops with coordinates and demands, not roads")
+    if kind != "jobshop":
+        rows = rows.without(columns.OF_A_SHOP)
     if needed[0] in ("x", "latitude") and csv_stops.are_for_a_fleet(rows):
         return csv_stops.read(rows, needed)
-    if hints.capacity is not None and kind != "knapsack":
+    rows = rows.without(columns.OF_A_FLEET)
+    if options.capacity is not None and kind != "knapsack":
         raise ValueError(f"--capacity is for a knapsack or vehicle routing, but this is a {kind}")
     if kind == "tsp" and needed[0] == "source":
         if "weight" not in rows.roles:
             raise ValueError("roads need their lengths: name the column with --columns weight=...")
-        return TSP(distances=_edges(rows), **hints.for_tour())
+        return TSP(distances=_edges(rows), **options.for_tour())
     if kind == "tsp":
         points, metric = rows.points(needed)
-        return TSP(points, metric=metric, names=rows.names(distinct=False), **hints.for_tour())
+        return TSP(points, metric=metric, names=rows.names(distinct=False), **options.for_tour())
     if kind == "jobshop":
         return csv_operations.read(rows)
     if kind == "knapsack":

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from gpuanneal.formats.hints import Hints
+from gpuanneal.formats.options import Options
 from gpuanneal.formats.table import Table, is_number
 from gpuanneal.problems import TSP
 
@@ -37,7 +37,7 @@ def is_evident(table: Table) -> bool:
     )
 
 
-def read(table: Table, hints: Hints) -> TSP:
+def read(table: Table, options: Options) -> TSP:
     has_header, has_names = labels_of(table) or (False, False)
     across, body = table.row(0)[has_names:], table.below(has_header)
     if has_header and has_names and table.row(0)[0] and not across[-1]:
@@ -63,7 +63,7 @@ def read(table: Table, hints: Hints) -> TSP:
         for row in (k, *np.flatnonzero(empty[:, k])):
             column[row] = "0"
     named = {f"the distance in column {k + 1 + has_names}": c for k, c in enumerate(columns)}
-    matrix = np.column_stack(body.numbers(named, hints.decimal))
+    matrix = np.column_stack(body.numbers(named, options.decimal))
     matrix = matrix + matrix.T if mirrored else matrix
     # A row that was cut short looks like this, and is seldom meant.
     for row in np.flatnonzero((missing & blank & ~missing.T).any(axis=1))[:1]:
@@ -71,4 +71,4 @@ def read(table: Table, hints: Hints) -> TSP:
         warnings.warn(str(body.line(row).error(remark)), stacklevel=2)
     names = down if has_names else across if has_header else None
     distances = np.where(missing, np.inf, matrix) if missing.any() else matrix
-    return TSP(distances=distances, names=names, **hints.for_tour())
+    return TSP(distances=distances, names=names, **options.for_tour())

@@ -1,6 +1,7 @@
 """A table of a job shop's operations: job, machine and duration."""
 
 import unicodedata
+import warnings
 from collections.abc import Hashable
 
 import numpy as np
@@ -37,17 +38,27 @@ def read(rows: Rows) -> JobShop:
         choices[machines[row]] = durations.item(row)
     rows.warn_of_others("job", "operation", "machine", "duration")
     listed = [list(job.values()) for job in shop.values()]
-    return JobShop(
+    problem = JobShop(
         [[list(choices) for choices in job] for job in listed],
         [[list(choices.values()) for choices in job] for job in listed],
         names=list(shop),
     )
+    if "operation" in rows.roles:
+        problem.operation_names = [step for job in shop.values() for step in job]
+    return problem
 
 
 def _labels(rows: Rows, role: str) -> list[Hashable]:
     """Integers, if all are written as such."""
     cells = [unicodedata.normalize("NFC", cell.strip()) for cell in rows.cells(role)]
     rows.refuse(np.array([not cell for cell in cells]), f"the {role} is missing")
+    spellings: dict[str, str] = {}
+    for cell in dict.fromkeys(cells):
+        key = unicodedata.normalize("NFKC", cell).casefold().rstrip(".")
+        if (first := spellings.setdefault(key, cell)) != cell:
+            remark = f"{cell!r} and {first!r} are read as two {role}s"
+            warnings.warn(str(rows.table.line(cells.index(cell)).error(remark)), stacklevel=2)
+            break
     if all(cell.isdecimal() and len(cell) < 19 and str(int(cell)) == cell for cell in cells):
         return list(map(int, cells))
     return list(cells)

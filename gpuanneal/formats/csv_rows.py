@@ -2,13 +2,13 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gpuanneal.arrays import Array
 from gpuanneal.formats import columns
-from gpuanneal.formats.hints import Hints
+from gpuanneal.formats.options import Options
 from gpuanneal.formats.table import Table, is_number
 
 _TOTALS = "total", "totals", "sum", "grandtotal"
@@ -19,7 +19,10 @@ class Rows:
     table: Table
     header: list[str] | None
     roles: Mapping[str, list[int]]
-    hints: Hints
+    options: Options
+
+    def without(self, roles: tuple[str, ...]) -> "Rows":
+        return replace(self, roles={k: v for k, v in self.roles.items() if k not in roles})
 
     def cells(self, role: str) -> list[str]:
         if len(places := self.roles[role]) > 1:
@@ -29,7 +32,7 @@ class Rows:
 
     def numbers(self, *roles: str) -> list[Array]:
         table = self.table
-        found = table.numbers({role: self.cells(role) for role in roles}, self.hints.decimal)
+        found = table.numbers({role: self.cells(role) for role in roles}, self.options.decimal)
         named_so = columns.key_of(table.columns[0][-1]) in _TOTALS
         if named_so and any(np.isclose(column[-1], column[:-1].sum()) for column in found):
             raise table.line(len(table) - 1).error("this is a row of totals: remove it")
@@ -65,11 +68,14 @@ class Rows:
 
     def capacity(self) -> float | None:
         """The user's, or else the one number in its column."""
-        if self.hints.capacity is None and "capacity" in self.roles:
+        if self.options.capacity is None and "capacity" in self.roles:
             given = list({cell.strip() for cell in self.cells("capacity")} - {""})
             if len(given) == 1:
-                return self.table.numbers({"capacity": given}, self.hints.decimal)[0].item()  # type: ignore[no-any-return]
-        return self.hints.capacity
+                found: float = self.table.numbers({"capacity": given}, self.options.decimal)[
+                    0
+                ].item()
+                return found
+        return self.options.capacity
 
     def warn_of_others(self, *used: str) -> None:
         """A column of numbers that is not read may hold a limit that the user counts on."""

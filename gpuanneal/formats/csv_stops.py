@@ -17,20 +17,20 @@ _DEPOT_NAMES = "depot", "warehouse"
 
 def are_for_a_fleet(rows: Rows) -> bool:
     """Without a capacity, stops with demands are a tour."""
-    hints, has_demands = rows.hints, "demand" in rows.roles
-    if hints.problem is not None:
-        return hints.problem == "vrp"
+    options, has_demands = rows.options, "demand" in rows.roles
+    if options.problem is not None:
+        return options.problem == "vrp"
     if has_demands and (
-        "capacity" in rows.roles or hints.routes.keys() - {"start", "end", "returns"}
+        rows.capacity() is not None or options.of_routes.keys() - {"start", "end", "returns"}
     ):
         return True
-    if has_demands and hints.capacity is None:
+    if has_demands:
         warnings.warn(
             f"{rows.table.text.name} is read as one tour, without its demands. "
             "Give --capacity to route vehicles, or --problem tsp",
             stacklevel=2,
         )
-    return hints.capacity is not None
+    return options.capacity is not None
 
 
 def read(rows: Rows, needed: tuple[str, ...]) -> VehicleRouting:
@@ -41,7 +41,7 @@ def read(rows: Rows, needed: tuple[str, ...]) -> VehicleRouting:
         )
     if (capacity := rows.capacity()) is None:
         raise ValueError("give the capacity of a vehicle with --capacity: all must have the same")
-    given: dict[str, Any] = rows.hints.for_fleet()
+    given: dict[str, Any] = rows.options.for_fleet() | {"capacity": capacity}
     (points, metric), names = rows.points(needed), rows.names(distinct=False)
     values, empty = _quantities(rows, needed)
     given["depot"] = depot = _depot(rows, names, values["demand"], given.get("depot"))
@@ -59,7 +59,6 @@ def read(rows: Rows, needed: tuple[str, ...]) -> VehicleRouting:
     return VehicleRouting(
         points,
         values["demand"],
-        capacity,
         metric=metric,
         service_times=values["service"],
         time_windows=np.column_stack([values["ready"], values["due"]]),
@@ -73,7 +72,7 @@ def _quantities(rows: Rows, needed: tuple[str, ...]) -> tuple[dict[str, Array], 
     cells = {role: rows.cells(role) for role in (*needed, *_DEFAULTS) if role in rows.roles}
     filled = {role: [cell.strip() or "0" for cell in column] for role, column in cells.items()}
     # With the coordinates, which may settle the decimal mark.
-    found = dict(zip(filled, rows.table.numbers(filled, rows.hints.decimal), strict=True))
+    found = dict(zip(filled, rows.table.numbers(filled, rows.options.decimal), strict=True))
     empty = {
         role: np.array([not cell.strip() for cell in column]) for role, column in cells.items()
     }

@@ -14,6 +14,7 @@ from gpuanneal.problems.job_shop.shop import MOST_OPERATIONS
 # For each operation, its machines and their durations.
 _Job: TypeAlias = list[tuple[list[int], list[float]]]
 _LABEL = re.compile(r"(times|machines)[ \t]*:?", re.I)
+_COUNT = re.compile("[0-9]{1,9}")
 _NUMBERS = re.compile(r"[0-9.\s]+")
 
 
@@ -25,14 +26,16 @@ def recognises(text: Text) -> bool:
     if _LABEL.fullmatch(top[1].content) or text.has_suffix(".fjs", ".jss", ".jsp"):
         return True
     header, words = top[0].content.split(), len(top[1].content.split())
-    if len(header) not in (2, 3) or not header[1].isdecimal() or len(header[1]) > 9:
+    if len(header) not in (2, 3) or not all(map(_COUNT.fullmatch, header[:2])):
         return False
     machines = int(header[1])
     if words >= 4 and any(_fits(job, top[1:], machines) for job in (_standard, _flexible)):
+        body = _body(text)
         # A METIS graph has the same header, and a line for each vertex.
-        if not metis.recognises(text):
-            return True
-        return not text.has_suffix(".graph", ".metis") and _fits(_flexible, _body(text), machines)
+        if metis.recognises(text):
+            return not text.has_suffix(".graph", ".metis") and _fits(_flexible, body, machines)
+        # So may a QAP, but that has two lines or more for each of its size.
+        return words == 2 * machines or len(body) < 2 * int(header[0])
     if words != machines or not _are_matrices(body := _body(text), machines):
         return False
     return header[0] == str(len(body) // 2)

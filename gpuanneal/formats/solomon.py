@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from gpuanneal.formats.hints import Hints
 from gpuanneal.formats.numbers import Numbers
+from gpuanneal.formats.options import Options
 from gpuanneal.formats.text import Text
 from gpuanneal.problems import VehicleRouting
 
@@ -20,7 +20,7 @@ def recognises(text: Text) -> bool:
     return bool(header and _VEHICLE.search(text.content, 0, header.start()))
 
 
-def read(text: Text, hints: Hints) -> VehicleRouting:
+def read(text: Text, options: Options) -> VehicleRouting:
     if not (header := _HEADER.search(text.content)):
         raise text.ends_early("without the header CUST NO.")
     if not (vehicle := _VEHICLE.search(text.content, 0, header.start())):
@@ -52,16 +52,16 @@ def read(text: Text, hints: Hints) -> VehicleRouting:
     ):
         for row in np.flatnonzero(bad)[:1]:
             raise numbers.line_of(7 * row).error(complaint)
-    if "depot" in (chosen := hints.for_fleet()):
+    if "depot" in (chosen := options.for_fleet()):
         raise ValueError("--depot is for CSV: this file's depot is its first stop")
     given: dict[str, Any] = {
         "vehicles": line.integer(count, "the number of vehicles", 1, 2**62),
+        "capacity": other.real(capacity, "the capacity", 0),
         "rounding": "tenths",
     }
     return VehicleRouting(
         table[:, 1:3],
         table[:, 3],
-        other.real(capacity, "the capacity", 0),
         time_windows=table[:, 4:6],
         service_times=table[:, 6],
         **given | chosen,

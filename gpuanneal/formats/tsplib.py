@@ -7,8 +7,8 @@ import numpy as np
 
 from gpuanneal.arrays import Array
 from gpuanneal.formats import keywords
-from gpuanneal.formats.hints import Hints
 from gpuanneal.formats.numbers import Numbers
+from gpuanneal.formats.options import Options
 from gpuanneal.formats.text import Text
 from gpuanneal.problems import TSP
 from gpuanneal.problems.tours.metrics import TSPLIB_METRICS
@@ -22,7 +22,7 @@ def recognises(text: Text) -> bool:
     return bool(_SIGNATURE.search(text.content, 0, 2**16))
 
 
-def read(text: Text, hints: Hints) -> TSP:
+def read(text: Text, options: Options) -> TSP:
     parts = keywords.split(text)
     kind = parts.word("TYPE") if "TYPE" in parts.lines else "TSP"
     if kind not in ("TSP", "ATSP"):
@@ -31,7 +31,7 @@ def read(text: Text, hints: Hints) -> TSP:
         if key not in _KNOWN:
             raise line.error(f"{key} is not a keyword of a TSPLIB tour problem")
     size, metric, first = parts.size(MOST_CITIES), parts.metric(), parts.first_number()
-    given: dict[str, Any] = hints.for_tour()
+    given: dict[str, Any] = options.for_tour()
     if "FIXED_EDGES_SECTION" in parts.sections:
         given["fixed_edges"] = _edges(
             parts.section("FIXED_EDGES_SECTION"), range(first, first + size)

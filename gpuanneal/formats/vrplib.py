@@ -1,25 +1,27 @@
 """VRPLIB: TSPLIB's layout with demands, and perhaps time windows; and its solutions."""
 
 import re
+import warnings
 from typing import Any
 
 import numpy as np
 
 from gpuanneal.arrays import Array
 from gpuanneal.formats import keywords
-from gpuanneal.formats.hints import Hints
 from gpuanneal.formats.keywords import Parts
+from gpuanneal.formats.options import Options
 from gpuanneal.formats.text import Text
 from gpuanneal.problems import VehicleRouting
-from gpuanneal.problems.routing.instance import MOST_CUSTOMERS
+from gpuanneal.problems.routing.roads import MOST_CUSTOMERS
 from gpuanneal.problems.tours.metrics import TSPLIB_METRICS
 
 _TYPES = "CVRP", "VRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW", "OVRP"
 _KEYS = *keywords.KEYS, "VEHICLES", "DISTANCE", "VEHICLES_MAX_DURATION", "SERVICE_TIME"
 _SECTIONS = "DEMAND_SECTION", "DEPOT_SECTION", "TIME_WINDOW_SECTION", "SERVICE_TIME_SECTION"
 _TYPE = re.compile(r"^[ \t]*TYPE[ \t]*:[ \t]*(\w+)", re.I | re.M)
-_SIGNATURE = re.compile(r"^[ \t]*(CAPACITY[ \t]*:|DEMAND_SECTION)", re.I | re.M)
+_SIGNATURE = re.compile(r"^[ \t]*(VEHICLES[ \t]*:|DEMAND_SECTION)", re.I | re.M)
 _DIMENSION = re.compile(r"^[ \t]*DIMENSION\b", re.I | re.M)
+_FEW_UNITS = 10
 # The metrics that round to the nearest whole number, without that.
 _UNROUNDED = {"EUC": "euclidean", "MAN": "manhattan", "MAX": "chebyshev"}
 
@@ -30,7 +32,7 @@ def recognises(text: Text) -> bool:
     return bool(_SIGNATURE.search(text.content) and _DIMENSION.search(text.content))
 
 
-def read(text: Text, hints: Hints) -> VehicleRouting:
+def read(text: Text, options: Options) -> VehicleRouting:
     parts = keywords.split(text, _KEYS)
     kind = parts.word("TYPE") if "TYPE" in parts.lines else "CVRP"
     if kind not in _TYPES:
@@ -41,7 +43,7 @@ def read(text: Text, hints: Hints) -> VehicleRouting:
     for pair in (("DISTANCE", "VEHICLES_MAX_DURATION"), ("SERVICE_TIME", "SERVICE_TIME_SECTION")):
         if all(key in parts.lines for key in pair):
             raise parts.line(pair[1]).error(f"{pair[1]} cannot be given with {pair[0]}")
-    size, chosen = parts.size(MOST_CUSTOMERS), hints.for_fleet()
+    size, chosen = parts.size(MOST_CUSTOMERS), options.for_fleet()
     given: dict[str, Any] = {
         "demands": _by_node(parts, "DEMAND_SECTION", size, "its demand")[:, 0],
         "capacity": _number(parts, "CAPACITY"),
@@ -72,6 +74,13 @@ def read(text: Text, hints: Hints) -> VehicleRouting:
             given["rounding"] = "tenths" if "time_windows" in given else "nearest"
         elif "rounding" in chosen:
             raise ValueError(f"--rounding does not apply to {metric}, which has its own")
+        if (
+            "rounding" not in chosen
+            and np.ptp(given["coords"], axis=0).max() < _FEW_UNITS
+            and (given["coords"] % 1).any()
+        ):
+            remark = "the stops lie so close that rounding distorts the distances: see --rounding"
+            warnings.warn(f"{text.name}: {remark}", stacklevel=2)
     problem = VehicleRouting(**given | chosen)
     problem.drawn_at = parts.drawn_at(size)
     if metric == "EXPLICIT" and "NODE_COORD_SECTION" in parts.sections:

@@ -32,19 +32,21 @@ def _are_whole(values: Array) -> bool:
     return bool((np.abs(values - np.rint(values)) <= _ROUNDING * np.abs(values)).all())
 
 
-def is_exact(largest: float, decimals: int | None) -> bool:
-    return decimals is not None and largest * 10**decimals <= MOST_UNITS
+def is_exact(largest: float, decimals: int | None, most: int = MOST_UNITS) -> bool:
+    return decimals is not None and largest * 10**decimals <= most
 
 
-def finest_scale(largest: float, decimals: int | None = None) -> float:
+def finest_scale(largest: float, decimals: int | None = None, most: int = MOST_UNITS) -> float:
     """The most units in 1. Values of so many decimals stay whole, if there is room."""
     base = 10.0 ** (decimals or 0)
-    return math.ldexp(base, math.frexp(MOST_UNITS / (base * max(largest, 1e-250)))[1] - 1)
+    return math.ldexp(base, math.frexp(most / (base * max(largest, 1e-250)))[1] - 1)
 
 
-def scale_for(largest: float, decimals: int | None) -> float:
+def scale_for(largest: float, decimals: int | None, most: int = MOST_UNITS) -> float:
     """The units in 1: few where that is exact, and otherwise as many as there is room for."""
-    return 10.0 ** (decimals or 0) if is_exact(largest, decimals) else finest_scale(largest)
+    if is_exact(largest, decimals, most):
+        return 10.0 ** (decimals or 0)
+    return finest_scale(largest, most=most)
 
 
 def in_units(values: Array | float, scale: float) -> Array:

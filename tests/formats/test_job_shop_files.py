@@ -50,3 +50,10 @@ def test_every_public_instance_is_recognised(data):
 def test_faults_are_named(tmp_path, content, message):
     with pytest.raises(ga.FormatError, match=message):
         load_text(tmp_path, content)
+
+
+def test_a_table_keeps_its_own_names_and_doubts_near_ones(tmp_path):
+    with pytest.warns(UserWarning, match="line 3: 'Saw' and 'saw' are read as two machines"):
+        shop = load_text(tmp_path, "job,step,machine,duration\nx,20,saw,3\nx,10,Saw,4\n")
+    state = ga.solve(shop, backend="numpy").best_state
+    assert shop.schedule(state) == [("x", 10, "Saw", 0, 4), ("x", 20, "saw", 4, 7)]

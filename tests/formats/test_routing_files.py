@@ -27,11 +27,12 @@ def test_published_solutions_have_their_published_costs(data):
     ("content", "keywords", "objective"),
     [
         (VRP, {}, 14),
-        (VRP, {"rounding": "tenths"}, 14.2),
+        (VRP, {"rounding": "tenths", "capacity": 9}, 10.6),
         (VRP.replace("CVRP", "OVRP"), {}, 7),
         (VRP.replace("7.5", "9"), {}, 11),
         (VRP.replace("7.5", "9\nDISTANCE : 12\nSERVICE_TIME : 1"), {}, 14),
         (VRP.replace("1 0\n2 4", "1 4\n2 0").replace("\n1\n-1", "\n2\n-1"), {}, 12),
+        (VRP, {"capacity": 9, "problem": "vrp"}, 11),
         (SOLOMON, {}, 14.2),
         (SOLOMON, {"returns": False, "rounding": "nearest"}, 7),
         (STOPS, {"capacity": 4}, 12),
@@ -107,3 +108,30 @@ def test_a_table_may_leave_roads_out(tmp_path, content):
     problem = load_text(tmp_path, content, "roads.csv", problem="tsp")
     assert ga.solve(problem, backend="numpy").objective == 10
     assert len(problem.violations(np.array([0, 2, 1, 3]))) == 2
+
+
+@pytest.mark.filterwarnings("ignore:.*read as one tour")
+@pytest.mark.parametrize(
+    ("content", "keywords", "kind"),
+    [
+        ("4 578\n" + "0 1 2 3\n" * 8, {}, "QAP"),
+        (FILES["tsplib"].replace("TYPE : TSP", "CAPACITY : 5"), {}, "TSP"),
+        ("job,value,weight\na,1,2\nb,3,4\n", {"capacity": 5}, "Knapsack"),
+        ("job,x,y,machine,time\na,1,2,m,3\nb,3,4,m,5\n", {}, "TSP"),
+        ("name,x,y,load,capacity\na,1,2,0,3\nb,3,4,1,5\n", {}, "TSP"),
+    ],
+)
+def test_other_files_are_not_taken_for_fleets_or_shops(tmp_path, content, keywords, kind):
+    problem = load_text(tmp_path, content, "file.dat", **keywords)
+    assert type(problem).__name__ == kind
+    assert "," not in content or problem.names == ("a", "b")
+
+
+def test_a_column_of_times_may_be_an_edges_weight(tmp_path):
+    with pytest.raises(ga.FormatError, match="column 3 may be the weight"):
+        load_text(tmp_path, "from,to,time\na,b,5\n", problem="maxcut")
+
+
+def test_rounding_that_distorts_is_pointed_out(tmp_path):
+    with pytest.warns(UserWarning, match="see --rounding"):
+        load_text(tmp_path, VRP.replace("2 0 2", "2 0 2.4"))

@@ -89,6 +89,7 @@ def test_a_long_path_needs_no_matrix(compiled, monkeypatch):
 def test_random_starts_keep_what_is_fixed():
     problem = TSP(np.eye(9), start=4, end=2, fixed_edges=[(4, 7), (0, 1)])
     for state in ga.anneal(problem, chains=20, steps=0, backend="numpy").states:
+        np.testing.assert_array_equal(problem.state_of(problem.route(state)), state)
         assert problem.route(state)[:2] == [4, 7] and not problem.violations(state)
 
 

@@ -71,6 +71,11 @@ def test_real_durations_agree_on_each_backend(compiled):
     assert result.objective == max(row.end for row in problem.schedule(result.best_state))
 
 
+def test_an_operation_of_no_time_keeps_its_place_in_a_state():
+    problem = JobShop([[0], [0, 1]], [[5], [0, 5]])
+    assert problem.cost(problem.state_of([[0], [0, 0]])) == 5
+
+
 def test_a_run_resumes_exactly(native, tmp_path):
     problem, run = PROBLEMS["JobShop"], {"chains": 3, "steps": 90_000, "seed": 1}
     expected, run["checkpoint"] = ga.anneal(problem, **run), tmp_path / "run"
@@ -106,6 +111,7 @@ def test_a_state_that_is_no_schedule_is_refused(state):
         ([0, 1], [1, 1], r"machines\[0\] must be a list"),
         ([[0, 1]], [[1, -2]], r"durations\[0\]\[1\] is -2"),
         ([[0]], [[np.nan]], "must be finite"),
+        ([[{0, 1}]], [[[1, 2]]], "is a set"),
         ([[0.5]], [[1]], "a whole number or a name"),
         ([[[0, 0]]], [[[1, 2]]], "lists 0 twice"),
         ([[0]], [[[1, 2]]], r"durations\[0\]\[0\] must be a number"),

@@ -2,6 +2,7 @@ import itertools
 import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -232,3 +233,49 @@ def test_bad_starts_are_refused():
 def test_states_are_counted_rightly(size):
     space = Successors(size)
     assert len(np.unique(space.enumerate(), axis=0)) == space.count()
+
+
+ROADS = {("depot", "a"): 1, ("a", "b"): 2, ("depot", "b"): 4}
+
+
+def test_labelled_data_goes_by_its_labels():
+    names = ["depot", "a", "b"]
+    table = pd.DataFrame([[0, 1, 4], [1, 0, 2], [4, 2, 0]], names, names).sort_index(axis=1)
+    for distances, demands in ((ROADS, {"b": 2, "a": 1}), (table, pd.Series({"b": 2, "a": 1}))):
+        problem = VehicleRouting(
+            distances=distances, demands=demands, capacity=2, travel_times=ROADS
+        )
+        result = ga.solve(problem, backend="numpy")
+        assert result.objective == 10
+        assert problem.timetable(result.best_state) == [(1, "a", 1, 1), (2, "b", 4, 2)]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"demands": [0, 1, 1]}, "demands must be a dict by the stops' names"),
+        ({"demands": {"a": 1}}, "demands has no entry for 'b'"),
+        ({"names": list("xyz")}, "names cannot be given"),
+        ({"depot": 0}, "depot must be the name of one of the stops"),
+        ({"travel_times": np.ones((3, 3))}, "must have the names of the stops"),
+    ],
+)
+def test_rows_are_refused_beside_labels(change, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        VehicleRouting(**{"distances": ROADS, "demands": 1, "capacity": 2} | change)
+
+
+@pytest.mark.parametrize(
+    ("demands", "capacity", "routes"),
+    [
+        (np.full(1000, 2 / 3), 1e6, 1),
+        (np.full(300, 1 / 3), 100, 1),
+        (np.array([0.1, 0.2], np.float32), 0.3, 1),
+        ([5 * 10**11, 5 * 10**11 + 1], 10**12, 2),
+        ([1, 2], np.inf, 1),
+    ],
+)
+def test_loads_fit_as_they_do_on_paper(demands, capacity, routes):
+    problem = VehicleRouting(np.arange(len(demands) + 1)[:, None], demands, capacity)
+    together = problem.state_of([range(1, len(demands) + 1)])
+    assert len(problem.violations(together)) == routes - 1

@@ -23,10 +23,10 @@ _STEPS_PER_OPERATION = 100_000
 
 
 class Operation(NamedTuple):
-    """A row of a schedule. A job's operations count from 0."""
+    """A row of a schedule. A job's operations count from 0, unless its file names them."""
 
     job: Hashable
-    operation: int
+    operation: Hashable
     machine: Hashable
     start: float
     end: float
@@ -54,6 +54,8 @@ class JobShop(PricedInUnits):
     """
 
     space: MachineOrders
+    # Job by job, if a file has numbers or names of its own for the operations.
+    operation_names: Sequence[Hashable] | None = None
 
     def __init__(
         self, machines: Any, durations: Any, *, names: Sequence[Hashable] | None = None
@@ -78,14 +80,13 @@ class JobShop(PricedInUnits):
         graph = DisjunctiveGraph(shop, state, None if self._is_exact else shop.given_durations)
         times = np.array([(graph.head(k), graph.ends[k]) for k in range(shop.size)])
         times = self._as_cost(times / shop.scale if self._is_exact else times)
-        jobs, numbers = (
-            self.names or range(shop.jobs),
-            np.arange(shop.size) - shop.job_starts[shop.job_of],
-        )
-        columns = shop.job_of, numbers, shop.choice_machines[graph.choices], times
+        jobs = self.names or range(shop.jobs)
+        numbers = (np.arange(shop.size) - shop.job_starts[shop.job_of]).tolist()
+        machines = shop.choice_machines[graph.choices].tolist()
+        columns = shop.job_of.tolist(), self.operation_names or numbers, machines, times.tolist()
         return [
             Operation(jobs[job], number, self.machine_names[machine], *span)
-            for job, number, machine, span in zip(*(c.tolist() for c in columns), strict=True)
+            for job, number, machine, span in zip(*columns, strict=True)
         ]
 
     def state_of(self, starts: Any, machines: Any = None) -> Array:
@@ -110,7 +111,10 @@ class JobShop(PricedInUnits):
                     f"machines[{job}][{k - shop.job_starts[job]}] cannot do that operation"
                 )
             choices = np.flatnonzero(fits)
-        return self.space.of(times.argsort(kind="stable"), choices)
+        # Of two that start together, one that takes no time is first, unless its job forbids that.
+        jobs = self._by_job((times + shop.given_durations[choices]).tolist())
+        ends = [end for job in jobs for end in itertools.accumulate(job, max)]
+        return self.space.of(np.lexsort((ends, times)), choices)
 
     def _flat(self, name: str, given: Any) -> list[Any]:
         try:

@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -102,6 +102,8 @@ def _paired(where: str, machines: Any, durations: Any) -> list[tuple[Any, Any]]:
 def _choices(where: str, machines: Any, durations: Any) -> dict[Hashable, float]:
     """Several machines may share one duration."""
     pairs = [(machines, durations)]
+    if isinstance(machines, Set) and _is_list(durations):
+        raise TypeError(f"machines{where} is a set, which has no order for its durations to follow")
     if _is_list(machines):
         machines = machines if hasattr(machines, "__len__") else list(machines)
         same = itertools.repeat(durations, len(machines))

@@ -19,8 +19,8 @@ def kernel_of(network: Network, fee: float) -> ProblemKernel:
     # A step may empty some routes and open others, and slot 0 is for those left out.
     slots = 1 + network.vehicles + MOST_TAKEN
     sizes = {
-        "stops_at": stops * (2 * size + 16 if size == 8 else 20),
-        "routes_at": slots * (size + 16 if size == 8 else 16),
+        "stops_at": stops * (32 if size == 8 else 20),
+        "routes_at": slots * (8 + 2 * size),
         "clocks_at": stops * 2 * size * (timing >= Timing.WINDOWS),
         "shifts_at": stops * 4 * size * (timing == Timing.WINDOWS_AND_DURATION),
     }
@@ -34,7 +34,7 @@ def kernel_of(network: Network, fee: float) -> ProblemKernel:
         "vehicles": np.int32(network.vehicles),
         "capacity": units.type(network.capacity),
         "max_duration": units.type(network.max_duration if timing else 0),
-        "closed": units.type(network.closed),
+        "no_road": units.type(network.no_road),
         "scale": np.float64(network.scale),
         "fee": np.float64(fee),
         "length": lengths,
@@ -43,8 +43,8 @@ def kernel_of(network: Network, fee: float) -> ProblemKernel:
         "windows": (network.windows * bool(timing)).astype(units),
         **{name: np.int32(offset) for name, offset in zip(sizes, offsets, strict=True)},
     }
-    has_closed = str(network.instance.missing is not None).lower()
-    types = c_type(units), lengths.type_name, times.type_name, timing.name, has_closed
+    misses_roads = str(network.instance.roads.missing is not None).lower()
+    types = c_type(units), lengths.type_name, times.type_name, timing.name, misses_roads
     return ProblemKernel(
         "problems/routing/vehicle_routing.cuh",
         f"VehicleRouting<{', '.join(types)}>",

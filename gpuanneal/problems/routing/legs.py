@@ -10,7 +10,7 @@ from gpuanneal.kernel import Kernel, c_type
 from gpuanneal.problems.tours.distances import Distances, PointDistances
 
 _HEADER = "problems/routing/legs.cuh"
-# Up to here a matrix is quicker to read than a distance is to work out.
+# Up to here a matrix repays the time to build it. A step reads a few rows many times.
 _MOST_TABULATED = 1500
 
 
@@ -28,7 +28,7 @@ class Legs:
     returns: bool
     # Where a road is missing, and the units that stand for that.
     missing: Array | None
-    closed: int
+    no_road: int
 
     @property
     def end(self) -> int:
@@ -39,7 +39,7 @@ class Legs:
         rounded = np.trunc(self.source.between(start, place) * self.factor + self.bias)
         units = (rounded * self.multiple + 0.5).astype(np.int64)
         if self.missing is not None:
-            units = np.where(self.missing[start, place], self.closed, units)
+            units = np.where(self.missing[start, place], self.no_road, units)
         return np.where((end == self.end) & ((start == 0) | (not self.returns)), 0, units)
 
     @functools.cached_property
@@ -47,7 +47,7 @@ class Legs:
         if isinstance(self.source, PointDistances) and self.end > _MOST_TABULATED:
             return None
         stops = np.arange(self.end + 1)
-        matrix = np.zeros((len(stops), len(stops)), narrowest_signed(-(2**15), self.closed))
+        matrix = np.zeros((len(stops), len(stops)), narrowest_signed(-(2**15), self.no_road))
         for rows in np.array_split(stops[:-1], 1 + len(stops) ** 2 // 2**18):
             matrix[rows] = self.between(rows[:, None], stops)
         matrix[-1] = matrix[:, -1]  # never read, but so a symmetric matrix stays so

@@ -32,12 +32,12 @@ class Neighbourhood:
         # If no place nearby has a rise this small, a far one may be better, and all are tried.
         self.doubtful: Array = 2 * apart[:, : self.nearby].max(axis=1, initial=0)
         short = apart[1:, :_NEAREST]
-        short = short[(short > 0) & (short < network.closed)]
+        short = short[(short > 0) & (short < network.no_road)]
         self.short_leg = float(short.mean()) if len(short) else network.longest
 
 
 def _between_customers(network: Network) -> Distances:
-    if isinstance(source := network.instance.distances, PointDistances):
+    if isinstance(source := network.instance.roads.distances, PointDistances):
         return source.without_first()
     assert network.lengths.matrix is not None
     inner = network.lengths.matrix[1:-1, 1:-1]

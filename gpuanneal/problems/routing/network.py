@@ -15,8 +15,10 @@ from gpuanneal.problems.routing.legs import Legs
 from gpuanneal.problems.tours.distances import DistanceMatrix, Distances
 from gpuanneal.problems.whole_units import decimals_of, in_units
 
-# A limit on real numbers is wider by this many units, which is more than a long route's rounding.
+# A limit on real numbers is wider by this many units, so that an exact fit survives rounding.
 _TOLERANCE = 64
+# Loads enter no sums but their own, so they can have finer units than legs.
+_MOST_LOAD_UNITS = 2**50
 # Times may be this many times as large as legs before they decide the unit.
 _HORIZON_IN_LEGS = 2**18
 # A tenth that is exact on paper may be computed as a little less.
@@ -52,73 +54,63 @@ class Network:
         self.instance, self.customers = instance, instance.customers
         self.end = self.customers + 1
         self.vehicles = min(instance.vehicles or self.customers, self.customers)
-        has_windows = (
-            instance.ready[1:].max() > instance.ready[0] or np.isfinite(instance.due[1:]).any()
-        )
-        has_end = instance.max_duration is not None or np.isfinite(instance.due[0])
-        self.timing = Timing(bool(has_windows or has_end))
-        if has_windows and instance.max_duration is not None:
-            self.timing = Timing.WINDOWS_AND_DURATION
+        self.timing = _timing_of(instance)
         self._measure_loads()
-        self._measure_legs()
-        self._measure_times()
-        largest = max(4 * self.closed, self.capacity, 4 * self._horizon * bool(self.timing))
-        self.units = narrowest_signed(-(2**31), largest)
+        roads = instance.roads
+        longest = roads.distances.largest + (instance.rounding == "nearest")
+        slowest = roads.travel_times.largest if roads.travel_times else longest / instance.speed
+        # No route that waits only when it must ends later.
+        latest = instance.ready.max() + self.end * slowest + instance.service_times.sum(dtype=float)
+        largest = max(longest, slowest, latest / _HORIZON_IN_LEGS)
+        # Lengths and times share one unit. It keeps both exact, or else the lengths if it can.
+        of_lengths, of_all = _decimals_of_lengths(instance), _decimals_of_all(instance)
+        self.is_exact = whole_units.is_exact(largest, of_lengths)
+        self.is_whole = self.is_exact and of_lengths == 0
+        if whole_units.is_exact(largest, of_all):
+            self.scale, self.slack = whole_units.scale_for(largest, of_all), 0
+        else:
+            self.scale, self.slack = whole_units.finest_scale(largest, of_lengths), _TOLERANCE
+        # No leg is as long as the first, and the second stands for a missing road.
+        self.longest = int(longest * self.scale) + 1
+        self.no_road = (int(max(longest, slowest) * self.scale) + 2) * (
+            1 if roads.missing is None else 4
+        )
+        self._measure_legs(of_lengths if self.is_exact else None)
+        horizon = int(latest * self.scale) + 2 * self.end + self.no_road
+        self._measure_times(horizon)
+        most = max(4 * self.no_road, 2 * self.capacity, 4 * horizon * bool(self.timing))
+        self.units = narrowest_signed(-(2**31), most)
 
     def _measure_loads(self) -> None:
-        demands = self.instance.demands
-        capacity = min(self.instance.capacity, demands.sum(dtype=float))
-        decimals = decimals_of(demands, np.array([capacity]))
-        self.load_scale = whole_units.scale_for(capacity, decimals)
-        self.demands = in_units(demands.clip(max=2 * capacity), self.load_scale)
-        self.capacity = int(in_units(capacity, self.load_scale))
-        self.capacity += 0 if whole_units.is_exact(capacity, decimals) else _TOLERANCE
+        demands, capacity = self.instance.demands, self.instance.capacity
+        total, most = float(demands.sum(dtype=float)), min(_MOST_LOAD_UNITS, 2**61 // self.end)
+        binds = capacity < 2 * total
+        largest = capacity if binds else total
+        decimals = decimals_of(demands, np.array([capacity if binds else 0]))
+        self.load_scale = whole_units.scale_for(largest, decimals, most)
+        self.demands = in_units(demands.clip(max=2.0 * largest), self.load_scale)
+        self.capacity = int(in_units(capacity, self.load_scale) if binds else self.demands.sum())
+        if not whole_units.is_exact(largest, decimals, most):
+            self.capacity += _TOLERANCE + self.customers
 
-    def _measure_legs(self) -> None:
-        instance, source, travel = (
-            self.instance,
-            self.instance.distances,
-            self.instance.travel_times,
-        )
-        longest = source.largest + (instance.rounding == "nearest")
-        slowest = travel.largest if travel else longest / instance.speed
-        services = instance.service_times
-        # No route that waits only when it must ends later.
-        self._latest = instance.ready.max() + self.end * slowest + services.sum(dtype=float)
-        largest = max(longest, slowest, self._latest / _HORIZON_IN_LEGS)
-        decimals = {"nearest": 0, "tenths": 1}.get(instance.rounding, _decimals_of_legs(source))
-        limits = instance.ready, instance.due, services, np.array([instance.max_duration or 0])
-        driven = _decimals_of_legs(travel) if travel else decimals if instance.speed == 1 else None
-        needed = decimals, driven, decimals_of(*limits)
-        common = None if None in needed else max(filter(None, needed), default=0)
-        self._times_are_exact = whole_units.is_exact(largest, common)
-        self.is_exact = whole_units.is_exact(largest, decimals)
-        self.scale = whole_units.finest_scale(largest, decimals)
-        if self._times_are_exact:
-            self.scale = whole_units.scale_for(largest, common)
-        self.is_whole = self.is_exact and decimals == 0
-        # The length of the longest leg, or more.
-        self.longest = int(longest * self.scale) + 1
-        self.closed = int(max(longest, slowest) * self.scale) + 2
-        if instance.missing is not None:
-            self.closed *= 4
-
-        factor = self.scale if decimals is None or not self.is_exact else 10.0**decimals
-        factor = {"nearest": 1.0, "tenths": 10.0}.get(instance.rounding, factor)
-        bias = _NEARLY if instance.rounding == "tenths" else 0.5
-        rest = instance.returns, instance.missing, self.closed
-        self.lengths = self.times = Legs(source, factor, bias, self.scale / factor, *rest)
-        if travel:
-            self.times = Legs(travel, self.scale, 0.5, 1.0, *rest)
+    def _measure_legs(self, decimals: int | None) -> None:
+        instance, roads = self.instance, self.instance.roads
+        factor, bias = self.scale if decimals is None else 10.0**decimals, 0.5
+        if instance.rounding != "none":
+            factor, bias = (1.0, 0.5) if instance.rounding == "nearest" else (10.0, _NEARLY)
+        multiple, rest = self.scale / factor, (instance.returns, roads.missing, self.no_road)
+        self.lengths = self.times = Legs(roads.distances, factor, bias, multiple, *rest)
+        if roads.travel_times:
+            self.times = Legs(roads.travel_times, self.scale, 0.5, 1.0, *rest)
         elif instance.speed != 1:
-            self.times = replace(self.lengths, multiple=self.scale / factor / instance.speed)
+            self.times = replace(self.lengths, multiple=multiple / instance.speed)
         if not self.is_exact:
             self._refuse_lost_legs()
 
     def _refuse_lost_legs(self) -> None:
         stops = np.arange(self.end)
-        nearest = self.instance.distances.between(
-            stops[:, None], self.instance.distances.nearest(1)
+        nearest = self.instance.roads.distances.between(
+            stops[:, None], self.instance.roads.distances.nearest(1)
         )
         if (
             nearest.any()
@@ -129,17 +121,15 @@ class Network:
                 f"{whole_units.MOST_UNITS / self.scale:.0e}. Give a missing road as inf"
             )
 
-    def _measure_times(self) -> None:
-        instance, self.slack = self.instance, 0 if self._times_are_exact else _TOLERANCE
-        self._horizon = int(self._latest * self.scale) + 2 * self.end + self.closed
+    def _measure_times(self, horizon: int) -> None:
+        instance, latest = self.instance, horizon / self.scale
 
         def limit(times: Array | float) -> Array:
-            latest = self._horizon / self.scale
             return np.asarray(in_units(np.minimum(times, latest), self.scale) + self.slack)
 
         self.ready, self.due = in_units(instance.ready, self.scale), limit(instance.due)
         self.service = in_units(instance.service_times, self.scale)
-        self.max_duration = int(limit(instance.max_duration or np.inf))
+        self.max_duration = int(limit(instance.max_duration))
 
     @functools.cached_property
     def windows(self) -> Array:
@@ -166,6 +156,28 @@ class Network:
             return True
         drive = self.drive(route)
         return not drive.lateness.any() and drive.duration <= self.max_duration
+
+
+def _timing_of(instance: Instance) -> Timing:
+    ready, due, limits_duration = instance.ready, instance.due, instance.max_duration < np.inf
+    if ready[1:].max() > ready[0] or np.isfinite(due[1:]).any():
+        return Timing.WINDOWS_AND_DURATION if limits_duration else Timing.WINDOWS
+    return Timing.WINDOWS if limits_duration or due[0] < np.inf else Timing.UNTIMED
+
+
+def _decimals_of_lengths(instance: Instance) -> int | None:
+    if instance.rounding == "none":
+        return _decimals_of_legs(instance.roads.distances)
+    return 0 if instance.rounding == "nearest" else 1
+
+
+def _decimals_of_all(instance: Instance) -> int | None:
+    """Of the lengths and all times."""
+    limits = instance.ready, instance.due, np.array([instance.max_duration])
+    needed = [_decimals_of_lengths(instance), decimals_of(instance.service_times, *limits)]
+    if travel_times := instance.roads.travel_times:
+        needed.append(_decimals_of_legs(travel_times))
+    return None if None in needed or instance.speed != 1 else max(filter(None, needed), default=0)
 
 
 def _decimals_of_legs(source: Distances) -> int | None:

@@ -37,7 +37,7 @@ def savings_routes(network: Network, neighbours: Array) -> Array:
     depot, end, lengths = np.array(0), np.array(network.end), network.lengths
     legs = lengths.of(starts, ends)
     savings = lengths.of(stops, end)[starts] + lengths.of(depot, stops)[ends] - legs
-    pairs = np.flatnonzero(alone[starts] & alone[ends] & (legs < network.closed) & (savings >= 0))
+    pairs = np.flatnonzero(alone[starts] & alone[ends] & (legs < network.no_road) & (savings >= 0))
     pairs = pairs[(-savings[pairs]).argsort(kind="stable")]
     starts, ends = starts[pairs], ends[pairs]
 

@@ -136,15 +136,15 @@ class StringRemoval:
         routes, rise = self._routes, 0
         wide = _chance(self._side, _WIDE)
         for customer in self._taken:
-            had_closed_legs = routes.closed_legs
+            had_missing_legs = routes.missing_legs
             if (place := self._best_place(customer, wide)) is None:
                 weights += int(self._weights[customer - 1])
             else:
                 routes.insert(customer, place)
             rise = routes.rise + self._rule.absence_fee * weights
-            if rise > allowance and not had_closed_legs:
+            if rise > allowance and not had_missing_legs:
                 return None
-        return None if routes.closed_legs or rise > allowance else rise
+        return None if routes.missing_legs or rise > allowance else rise
 
     def _best_place(self, customer: int, wide: bool) -> int | None:
         """A blink passes over the best place."""

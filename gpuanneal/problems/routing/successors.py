@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -40,6 +41,12 @@ class Successors(Structured):
                 state[customer - 1] = following
         return state
 
+    def checked(self, name: str, states: Any) -> Array:
+        try:
+            return super().checked(name, states)
+        except ValueError as error:
+            raise ValueError(f"{error}. The problem's state_of(routes) makes a state") from None
+
     def check_entries(self, name: str, states: Array) -> None:
         outside = (states < LEFT_OUT) | (states > self.size)
         checks.entries(name, states, outside, f"but must be from -1 to {self.size}")
@@ -52,7 +59,7 @@ class Successors(Structured):
             ):
                 raise ValueError(
                     f"{name} must give each customer's next stop on routes that neither meet nor "
-                    "run in a circle. The problem's state_of(routes) makes such a state"
+                    "run in a circle"
                 )
 
 

@@ -34,8 +34,8 @@ class TrialRoutes:
         return int(self._lengths().sum() - self._length_before)
 
     @property
-    def closed_legs(self) -> int:
-        return int((self._lengths() == self._network.closed).sum())
+    def missing_legs(self) -> int:
+        return int((self._lengths() == self._network.no_road).sum())
 
     def route_of(self, customer: int) -> list[int] | None:
         return self._route_of.get(customer)
@@ -69,7 +69,7 @@ class TrialRoutes:
         at = dict(zip(_FIELDS, self._places[:, places], strict=True))
         own = np.array(customer)
         legs = network.lengths.of(at["previous"], own), network.lengths.of(own, at["next"])
-        allowed = np.maximum(*legs) < network.closed
+        allowed = np.maximum(*legs) < network.no_road
         if network.timing:
             allowed &= self._fits(customer, at)
         listed = np.zeros(network.end + 1, bool)

@@ -51,7 +51,7 @@ def served_alone(network: Network) -> Array:
     # It may have to leave the depot before that closes, and then wait.
     duration = np.maximum(out + rest, begins + rest - network.due[0])
     on_time = (begins <= network.due[1:]) & (begins + rest <= network.due[0])
-    is_open = np.maximum(out, back) < network.closed
+    is_open = np.maximum(out, back) < network.no_road
     return np.asarray(is_open & on_time & (duration <= network.max_duration))
 
 
@@ -67,7 +67,7 @@ def _quickest(network: Network, *, outward: bool) -> Array:
             times = legs.of(np.array(stop), stops)
         else:
             times = legs.of(stops, np.array(stop or network.end))
-        times = np.where(times < network.closed, times, np.inf)
+        times = np.where(times < network.no_road, times, np.inf)
         return np.asarray(times + (service[stop] if outward else service))
 
     least = times_by(0)

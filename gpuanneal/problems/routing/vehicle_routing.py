@@ -14,9 +14,10 @@ from gpuanneal.problems.hints import SolveHints
 from gpuanneal.problems.priced_in_units import PricedInUnits
 from gpuanneal.problems.routing import layout, unservable
 from gpuanneal.problems.routing.hints import hints_for_routes
-from gpuanneal.problems.routing.instance import instance_of
+from gpuanneal.problems.routing.instance import Instance
 from gpuanneal.problems.routing.neighbourhood import Neighbourhood
 from gpuanneal.problems.routing.network import Network
+from gpuanneal.problems.routing.roads import Roads
 from gpuanneal.problems.routing.ruin_and_recreate import RuinAndRecreate
 from gpuanneal.problems.routing.savings import savings_routes
 from gpuanneal.problems.routing.successors import LEFT_OUT, Successors, are_first, routes_in
@@ -40,12 +41,12 @@ class VehicleRouting(PricedInUnits):
     """The shortest routes from a depot that serve every customer once, within a vehicle's capacity.
 
     Stops go by their rows. `routes` and `timetable` read a state, and `state_of` makes one.
-    If the fleet is too small, as few customers as possible are left out.
+    If the search finds no place for a customer, it leaves that one out and says so.
 
     Args:
         coords: One row for each stop, the depot too.
-        demands: One for each stop, with 0 for the depot, or one for each customer.
-        capacity: Of each vehicle.
+        demands: One for each stop, with 0 for the depot, one for each customer, or a dict by name.
+        capacity: Of each vehicle. Without it and the demands, only time limits a route.
         distances: In place of `coords`, a matrix from each stop (row) to each (column), which
             need not be symmetric. A missing road is `inf`.
         metric: For `coords`, as for `TSP`.
@@ -58,7 +59,7 @@ class VehicleRouting(PricedInUnits):
         travel_times: A matrix. The default is the distance divided by `speed`.
         speed: Distance for each unit of time.
         returns: False if a route ends at its last customer.
-        depot: Its row.
+        depot: Its row or its name. The default is the first row.
         names: The stops' names, for output.
 
     Examples:
@@ -77,7 +78,7 @@ class VehicleRouting(PricedInUnits):
     def __init__(
         self,
         coords: ArrayLike | None = None,
-        demands: ArrayLike | None = None,
+        demands: Any = None,
         capacity: float | None = None,
         *,
         distances: Any = None,
@@ -85,19 +86,30 @@ class VehicleRouting(PricedInUnits):
         rounding: str = "none",
         vehicles: int | None = None,
         max_duration: float | None = None,
-        service_times: ArrayLike = 0,
-        time_windows: ArrayLike | None = None,
+        service_times: Any = 0,
+        time_windows: Any = None,
         travel_times: Any = None,
         speed: float = 1,
         returns: bool = True,
-        depot: int = 0,
+        depot: Hashable | None = None,
         names: Sequence[Hashable] | None = None,
     ) -> None:
-        self._instance = instance = instance_of(locals())
-        self.network = network = Network(instance)
-        self.metric, self.returns, self.depot = metric, returns, int(depot)
-        self.coords = None if coords is None else np.array(coords, np.float64)
-        self.names = checks.names(names, network.end, distinct=False)
+        self._roads = roads = Roads(coords, distances, metric, travel_times, names, depot)
+        self._instance = Instance(
+            roads,
+            demands=demands,
+            capacity=capacity,
+            rounding=rounding,
+            vehicles=vehicles,
+            max_duration=max_duration,
+            service_times=service_times,
+            time_windows=time_windows,
+            speed=speed,
+            returns=returns,
+        )
+        self.network = network = Network(self._instance)
+        self.metric, self.returns, self.depot = metric, returns, roads.depot
+        self.coords, self.names = roads.coords, roads.names
         self._labels = [self._name(customer) for customer in range(1, network.end)]
         # Leaving one more customer out costs more than any routes.
         self._fee = float(np.ceil((2 * network.customers + 1) * network.longest / network.scale))
@@ -105,30 +117,25 @@ class VehicleRouting(PricedInUnits):
         super().__init__(Successors(network.customers), exact=is_exact, whole=network.is_whole)
         if reasons := unservable.reasons(network):
             named = [f"customer {self._name(c)!r} {why}" for c, why in reasons.items()]
-            raise ValueError(f"no vehicle can serve {_listed(named, '; ')}")
+            raise ValueError(f"no vehicle can serve everyone: {_listed(named, '; ')}")
 
     def __repr__(self) -> str:
         return f"<VehicleRouting of {self.space.size} customers>"
 
     def definition(self) -> Any:
-        given, stated = self._instance, vars(self._instance).copy()
-        stated["distances"] = getattr(given.distances, "entries", self.coords)
-        stated["travel_times"] = given.travel_times and given.travel_times.entries
-        names = "rows distances rounding travel_times speed missing demands capacity vehicles"
-        names += " max_duration ready due service_times returns"
-        return self.metric, [stated[name] for name in names.split()]
+        return self.metric, self._instance.definition()
 
     def _name(self, stop: int) -> Hashable:
-        row = int(self._instance.rows[stop])
+        row = int(self._roads.rows[stop])
         return row if self.names is None else self.names[row]
 
     def routes(self, state: ArrayLike) -> list[list[int]]:
         """Each route's customers by their rows, without the depot."""
-        return [self._instance.rows[route].tolist() for route in routes_in(self._one(state))]
+        return [self._roads.rows[route].tolist() for route in routes_in(self._one(state))]
 
     def state_of(self, routes: Iterable[Iterable[int]]) -> Array:
         """The state with these routes, as for `initial`. Other customers are left out."""
-        stops, seen = self._instance.rows.argsort(), {self.depot}
+        stops, seen = self._roads.rows.argsort(), {self.depot}
         listed = [[checks.integer("a stop", s, 0, len(stops) - 1) for s in r] for r in routes]
         for row in (row for route in listed for row in route):
             if row in seen:
@@ -139,7 +146,7 @@ class VehicleRouting(PricedInUnits):
 
     def unserved(self, state: ArrayLike) -> list[int]:
         """The rows of the customers who are left out."""
-        return list(self._instance.rows[1:][self._one(state) == LEFT_OUT].tolist())
+        return list(self._roads.rows[1:][self._one(state) == LEFT_OUT].tolist())
 
     def timetable(self, state: ArrayLike) -> list[Visit]:
         """Route by route. A vehicle starts as early as the depot and `max_duration` allow."""
@@ -155,7 +162,7 @@ class VehicleRouting(PricedInUnits):
 
     def between(self, start: Array, end: Array) -> Array:
         """The lengths of the legs between stops, by their rows."""
-        stops = self._instance.rows.argsort()
+        stops = self._roads.rows.argsort()
         return np.asarray(self.network.lengths.of(stops[start], stops[end]) / self.network.scale)
 
     def _legs(self, states: Array) -> list[tuple[Array, Array, Array]]:
@@ -178,9 +185,7 @@ class VehicleRouting(PricedInUnits):
             return self._length_in_units(states)
         for start, end, driven in self._legs(states):
             driven = driven & (self.returns | (end < network.end))
-            total += (self._instance.distances.between(start, end % network.end) * driven).sum(
-                axis=1
-            )
+            total += (self._roads.distances.between(start, end % network.end) * driven).sum(axis=1)
         return total
 
     def energy(self, states: Array) -> Array:
@@ -212,10 +217,10 @@ class VehicleRouting(PricedInUnits):
         for vehicle, route in enumerate(routes, 1):
             load = int(network.demands[route].sum()) - network.capacity
             excess[f"capacity of vehicle {vehicle}"] = load / network.load_scale
-            if not network.timing and self._instance.missing is None:
+            if not network.timing and self._roads.missing is None:
                 continue
             drive = network.drive(route)
-            excess[f"roads of vehicle {vehicle}"] = int((drive.lengths == network.closed).sum())
+            excess[f"roads of vehicle {vehicle}"] = int((drive.lengths == network.no_road).sum())
             if network.timing:
                 overtime = drive.duration - network.max_duration
                 excess[f"duration of vehicle {vehicle}"] = overtime / network.scale
@@ -241,6 +246,8 @@ class VehicleRouting(PricedInUnits):
         why = "no routes were found that serve everyone"
         if vehicles is not None and fewest > vehicles:
             why = f"the fleet is too small: the demands need at least {fewest} vehicles"
+        elif self._roads.missing is not None:
+            why += " on the roads that exist. To pass through stops, give shortest paths' lengths"
         elif vehicles is not None and are_first(state[None]).sum() == vehicles:
             why += f" with {vehicles} vehicle(s)"
         return f"{why}. Left out: {_listed(list(map(repr, left)), ', ')}"

@@ -30,8 +30,8 @@ class Itinerary:
         fixed_edges: Iterable[Any],
     ) -> None:
         self.names, self.cities, self._symmetric = names, len(names), symmetric
-        self.start = None if start is None else self._city("start", start)
-        self.end = None if end is None else self._city("end", end)
+        self.start = None if start is None else self.city("start", start)
+        self.end = None if end is None else self.city("end", end)
         is_round_trip = self.end is None or self.end == self.start
         if returns is None:
             returns = is_round_trip
@@ -64,7 +64,7 @@ class Itinerary:
             rows.setdefault(str(name), []).append(row)
         return rows
 
-    def _city(self, argument: str, given: Any) -> int:
+    def city(self, argument: str, given: Any) -> int:
         """By its name, also as text; or by its row, if no name could be taken for one."""
         names = self.names
         if isinstance(names, range) and isinstance(given, numbers.Integral):
@@ -82,7 +82,7 @@ class Itinerary:
     def _edge(self, pair: Any) -> tuple[int, int]:
         if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:
             raise TypeError(f"fixed_edges must be pairs of stops, but holds {pair!r:.80}")
-        one, other = (self._city("a fixed edge's end", stop) for stop in pair)
+        one, other = (self.city("a fixed edge's end", stop) for stop in pair)
         if one == other:
             raise ValueError(f"a fixed edge joins {self.name(one)} to itself")
         return one, other

@@ -12,13 +12,21 @@ from gpuanneal.problems import terms
 MOST_IN_MATRIX = 2**14
 
 
-def entries_of(name: str, given: Any) -> Array:
-    """A new square matrix with zeros on its diagonal, and `inf` for each missing road."""
-    return labelled_entries_of(name, given)[0]
+def named_entries(distances: Any, names: Any) -> tuple[Array, Any]:
+    """The matrix, and the names that were given or else its labels."""
+    entries, labels = labelled_entries_of("distances", distances)
+    if names is not None and not terms.is_matrix(distances):
+        raise ValueError("names cannot be given with a graph or a dict, which has its own")
+    return entries, labels if names is None else names
 
 
 def labelled_entries_of(name: str, given: Any) -> tuple[Array, Sequence[Hashable] | None]:
-    """The same, with the labels of a graph or a dict."""
+    """A new matrix with zeros on its diagonal and `inf` for a missing road; and any labels."""
+    labels = None
+    if hasattr(given, "columns") and hasattr(given, "index"):  # a DataFrame
+        rows, columns = list(given.index), list(given.columns)
+        if set(rows) == set(columns) and len(set(rows)) == len(columns):
+            given, labels = given[rows], None if rows == list(range(len(rows))) else rows
     if hasattr(given, "tocoo") or not terms.is_matrix(given):
         return _from_edges(name, given)
     if isinstance(given, np.ma.MaskedArray) and np.ma.is_masked(given):
@@ -30,7 +38,7 @@ def labelled_entries_of(name: str, given: Any) -> tuple[Array, Sequence[Hashable
     if entries.dtype.kind == "f":
         complaint = "but must be finite, or inf for a missing road"
         checks.entries(name, entries, ~(entries > -np.inf), complaint)
-    return entries, None
+    return entries, labels
 
 
 def _holds_none(rows: Any) -> bool:

@@ -81,11 +81,9 @@ class TSP(TourProblem):
         self.metric, self.coords = metric, checked_coords(coords, distances, metric, "TSP")
         self._missing: Array | None = None
         if self.coords is None:
-            entries, labels = road_matrix.labelled_entries_of("distances", distances)
-            if labels is not None and names is not None:
-                raise ValueError("names cannot be given with distances that have labels")
-            self._distances: Distances = self._matrix(entries)
-            names = names if labels is None else labels
+            entries, names = road_matrix.named_entries(distances, names)
+            self._distances: Distances
+            self._distances, self._missing, self._penalty = _with_missing_roads(entries)
         else:
             self._distances = PointDistances(self.coords, METRICS[metric])
             self._penalty = _above_any_tour(self._distances.size, self._distances.largest)
@@ -127,17 +125,6 @@ class TSP(TourProblem):
         cls.__init__(problem, **arguments)
         return problem
 
-    def _matrix(self, entries: Array) -> DistanceMatrix:
-        """A missing road is longer than any tour of the others."""
-        if (missing := np.isinf(entries)).any():
-            self._missing, entries[missing] = missing, 0
-        entries = checks.finite_array("distances", entries)
-        self._penalty = _above_any_tour(len(entries), entries.max().item() - entries.min().item())
-        if self._missing is not None:
-            costs.cost_type(self._penalty, whole=entries.dtype.kind == "i", what="the distances")
-            entries[missing] = self._penalty
-        return DistanceMatrix(entries)
-
     def definition(self) -> Any:
         plain = self.metric, getattr(self._distances, "entries", self.coords)
         return plain if self._pinned is None else (*plain, self._itinerary.fixed)
@@ -154,6 +141,14 @@ class TSP(TourProblem):
     def between(self, start: Array, end: Array) -> Array:
         """The distances between cities, by their rows."""
         return self._distances.between(start, end)
+
+    def state_of(self, route: Iterable[Hashable]) -> Array:
+        """The state of a route, as for `initial`."""
+        itinerary = self._itinerary
+        order = [itinerary.city("a stop", stop) for stop in route]
+        if sorted(order) != list(range(itinerary.cities)):
+            raise ValueError(f"route must list each of the {itinerary.cities} stops once")
+        return np.array(order if self.returns else [*order, itinerary.gap])
 
     def price(self, states: Array) -> Array:
         if self._is_anchored:  # so that a sum rounds alike wherever a state begins
@@ -291,6 +286,19 @@ class TSP(TourProblem):
             longest = self._distances.between(np.roll(order, 1), order).argmax()
             order = np.insert(order, longest, self._itinerary.gap)
         return self._itinerary.kept(order[None])
+
+
+def _with_missing_roads(entries: Array) -> tuple[DistanceMatrix, Array | None, float]:
+    """Also where they are, and the length that stands for one."""
+    missing = np.isinf(entries)
+    entries[missing] = 0
+    entries = checks.finite_array("distances", entries)
+    penalty = _above_any_tour(len(entries), entries.max().item() - entries.min().item())
+    if not missing.any():
+        return DistanceMatrix(entries), None, penalty
+    costs.cost_type(penalty, whole=entries.dtype.kind == "i", what="the distances")
+    entries[missing] = penalty
+    return DistanceMatrix(entries), missing, penalty
 
 
 def _above_any_tour(cities: int, spread: float) -> float:

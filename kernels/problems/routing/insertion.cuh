@@ -56,7 +56,7 @@ struct InsertionSearch {
   template <class Value>
   GA_FN i64 among(const Value* neighbours, const Units* apart, int begin, int end, i64 best) const {
     const Units demand = held.network.demands[customer];
-    const Units most = Units(lesser<i64>(Bid::rise(best), 2 * held.network.closed));
+    const Units most = Units(lesser<i64>(Bid::rise(best), 2 * held.network.no_road));
     // Marks first, so that no branch has to guess which places have a chance.
     u64 hopeful = 0;
     int latest = 0;
@@ -98,7 +98,7 @@ struct InsertionSearch {
     const Network& network = held.network;
     const Units in = network.length.into(customer, previous), out = network.length(customer, next);
     bool allowed = place != skipped;
-    if constexpr (Network::HAS_CLOSED) allowed &= greater(in, out) < network.closed;
+    if constexpr (Network::MISSES_ROADS) allowed &= greater(in, out) < network.no_road;
     if constexpr (Routes<Network>::TIMED) {
       allowed &= held.fits(customer, previous, next, network.drive_into(customer, previous, in),
                            network.drive(customer, next, out));

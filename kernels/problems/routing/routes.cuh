@@ -12,7 +12,7 @@ enum Timing { UNTIMED, WINDOWS, WINDOWS_AND_DURATION };
 // What a chain sums over its routes.
 struct RouteTotals {
   i64 length;
-  int left, routes, closed_legs;
+  int left, routes, missing_legs;
   int slots;  // those from 1 to this are in use
 };
 
@@ -43,6 +43,10 @@ struct Routes {
     // windows from here on allow.
     Units starts_by, ends_from;
   };
+
+  static_assert(sizeof(Stop) == (sizeof(Units) == 8 ? 32 : 20) &&
+                    sizeof(Route) == 8 + 2 * sizeof(Units),
+                "see layout.py");
 
   const Network& network;
   RouteTotals& totals;
@@ -148,7 +152,7 @@ struct Routes {
  private:
   GA_FN void count_leg(Units length, int sign) const {
     totals.length += sign * length;
-    if constexpr (Network::HAS_CLOSED) totals.closed_legs += sign * (length == network.closed);
+    if constexpr (Network::MISSES_ROADS) totals.missing_legs += sign * (length == network.no_road);
   }
 
   GA_FN void join(Route& route, int from, int to, Units length) const {

@@ -28,10 +28,14 @@ struct RemovalLog {
   };
 
   int count, inserted;
-  int slots;  // in use before the step
+  int slots;    // in use before the step
+  int is_late;  // whether the removals left a route late
   Entry entries[MOST];
   i64 order[MOST];  // a key, and below that an entry's number
 };
+
+static_assert(sizeof(RouteTotals) == 24 && sizeof(RemovalLog) == 16 + 24 * RemovalLog::MOST,
+              "see layout.py");
 
 template <class Network, class Chain, class Rule>
 struct StringRemoval {
@@ -56,7 +60,7 @@ struct StringRemoval {
     Team::sync();
     if (Team::leads()) ruin(for_ruin);
     Team::sync();
-    if (log.inserted < 0) return REFUSED;
+    if (log.is_late) return REFUSED;
     i64 weights = 0;
     for (int k = 0; k < log.count; ++k)
       if (log.entries[k].slot == Held::NO_ROUTE) weights -= weight_of(log.entries[k].customer);
@@ -68,12 +72,12 @@ struct StringRemoval {
       if (bid == Bid::NONE) weights += weight_of(entry.customer);
       rise = held.totals.length - length + rule.absence_fee * weights;
       if (bid != Bid::NONE) rise += Bid::rise(bid);
-      if (rise > allowance && !held.totals.closed_legs) return REFUSED;
+      if (rise > allowance && !held.totals.missing_legs) return REFUSED;
       Team::sync();
       if (Team::leads()) insert(entry, bid);
       Team::sync();
     }
-    return held.totals.closed_legs || rise > allowance ? REFUSED : rise;
+    return held.totals.missing_legs || rise > allowance ? REFUSED : rise;
   }
 
   // The rest is for one thread.
@@ -120,7 +124,7 @@ struct StringRemoval {
   }
 
   GA_FN void ruin(SideStream& stream) const {
-    log.count = log.inserted = 0;
+    log.count = log.inserted = log.is_late = 0;
     log.slots = held.totals.slots;
     const int customers = network.customers, served = customers - held.totals.left;
     const int longest = clamp(served / greater(held.totals.routes, 1), 1, rule.longest_string);
@@ -150,7 +154,7 @@ struct StringRemoval {
     }
     // Where a detour is quicker than the direct road, a removal can make a route late.
     for (int k = 0; k < ruined; ++k)
-      if (!held.retime(slots[k])) log.inserted = -1;
+      if (!held.retime(slots[k])) log.is_late = 1;
     sort(stream);
   }
 

@@ -6,11 +6,11 @@
 
 namespace ga {
 
-template <class Units_, class Lengths, class Times, Timing TIMING_, bool HAS_CLOSED_>
+template <class Units_, class Lengths, class Times, Timing TIMING_, bool MISSES_ROADS_>
 struct VehicleRouting : ProblemBase {
   using Units = Units_;
   static constexpr Timing TIMING = TIMING_;
-  static constexpr bool HAS_CLOSED = HAS_CLOSED_;
+  static constexpr bool MISSES_ROADS = MISSES_ROADS_;
   static constexpr bool RELAXED = true, REPRICES = true, SPLITS_APPLY = true;
   template <class Edit>
   static constexpr bool SPLITS_PRICE = true;
@@ -21,7 +21,7 @@ struct VehicleRouting : ProblemBase {
 
   int customers, vehicles;
   Units capacity, max_duration;
-  Units closed;    // the length that stands for a missing road
+  Units no_road;   // the length that stands for a missing road
   f64 scale, fee;  // the units in a length of 1, and the cost of leaving a customer out
   Lengths length;
   Times times;
