@@ -35,6 +35,7 @@ from gpuanneal.problems import QUBO, TSP, Model, Problem, VehicleRouting
 _MODELS = {"mps": mps, "lp": lp, "opb": opb, "wcnf": wcnf, "cnf": wcnf}
 # These also take the options.
 _ROUTES = {"vrplib": vrplib, "solomon": solomon, "tsplib": tsplib}
+_FLEETS = "vrplib", "solomon"
 _WITH_KEYWORDS = {"wtsds": wtsds, **_ROUTES, "blocks": blocks, "qubo": qubo}
 _OF_NUMBERS = {
     "jobshop": jobshop,
@@ -95,7 +96,7 @@ def load(
     if columns is not None:
         checks.instance("columns", columns, Mapping, "a dict from roles to headers")
     is_for_table = (problem, columns, capacity) != (None, None, None)
-    if is_for_table and format not in (None, "csv", "vrplib", "solomon", "jobshop"):
+    if is_for_table and format not in (None, "csv", "jobshop", *_FLEETS):
         raise ValueError(f"problem, columns and capacity are for csv, not {format}")
     routes: dict[str, object] = {"start": start, "end": end, "returns": returns, "depot": depot}
     routes |= {
@@ -134,18 +135,16 @@ def _format_under(text: Text, format: str | None, options: Options) -> str:
     """Options that describe a table mean CSV, unless another format agrees with them."""
     if format is None:
         head = tidy.head_of(text)
-        format = next(
-            (name for name in ("vrplib", "solomon") if _ROUTES[name].recognises(head)), "csv"
-        )
-        if (
-            options.problem == "jobshop"
-            and not csv.recognises(text)
-            and jobshop.recognises(tidy.without_title(text))
-        ):
-            format = "jobshop"
-    is_shop = format == "jobshop"
-    agrees = options.problem in (None, "jobshop" if is_shop else "vrp") and options.columns is None
-    if format != "csv" and not (agrees and not (is_shop and options.capacity is not None)):
+        format = next((name for name in _FLEETS if _ROUTES[name].recognises(head)), None)
+    if format is None and options.problem == "jobshop" and not csv.recognises(text):
+        format = "jobshop" if jobshop.recognises(tidy.without_title(text)) else None
+    if format in _FLEETS:
+        agrees = options.problem in (None, "vrp") and options.columns is None
+    elif format == "jobshop":
+        agrees = (options.problem, options.columns, options.capacity) == ("jobshop", None, None)
+    else:
+        return "csv"
+    if not agrees:
         raise ValueError(
             f"{text.name} is {format}, so --problem, --columns and --capacity do not fit it"
         )

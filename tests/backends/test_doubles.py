@@ -13,7 +13,7 @@ from gpuanneal.schedules import Constant, ModifiedLam, NonMonotonic, SelfTuningL
 from tests.support import assert_same_run
 from tests.support.cases import EXHAUSTIVE, name_of
 
-pytestmark = pytest.mark.filterwarnings("ignore:no plan was found")
+pytestmark = [pytest.mark.matrix, pytest.mark.filterwarnings("ignore:no plan was found")]
 SHAPES = "warp", "thread"
 
 

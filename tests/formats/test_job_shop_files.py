@@ -57,3 +57,9 @@ def test_a_table_keeps_its_own_names_and_doubts_near_ones(tmp_path):
         shop = load_text(tmp_path, "job,step,machine,duration\nx,20,saw,3\nx,10,Saw,4\n")
     state = ga.solve(shop, backend="numpy").best_state
     assert shop.schedule(state) == [("x", 10, "Saw", 0, 4), ("x", 20, "saw", 4, 7)]
+
+
+def test_naming_the_problem_does_not_make_a_shop_a_table(tmp_path):
+    assert describe(load_text(tmp_path, TAILLARD, problem="jobshop")) == describe(CLASSIC)
+    with pytest.raises(ValueError, match="is jobshop, so --problem"):
+        load_text(tmp_path, TAILLARD, format="jobshop", capacity=3)

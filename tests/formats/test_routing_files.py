@@ -64,6 +64,7 @@ def test_a_column_that_is_not_used_is_named(tmp_path):
         (VRP.replace("EOF", "PICKUP_SECTION\n1 0"), {}, "PICKUP_SECTION is not supported"),
         (VRP.replace("CVRP", "MDVRP"), {}, "line 1: TYPE MDVRP is not one of"),
         (VRP.replace("CVRP", "VRPTW"), {}, "without TIME_WINDOW_SECTION"),
+        (VRP, {"depot": 1}, "--depot is for CSV"),
         (VRP, {"start": 1}, "--start is for a tour, but this is a VehicleRouting"),
         (FILES["tsplib"], {"vehicles": 2}, "--vehicles is for vehicle routing"),
         (FILES["gset"], {"returns": False}, "--open is for a tour or vehicle routing"),

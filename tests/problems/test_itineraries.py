@@ -134,6 +134,7 @@ def test_a_graph_without_a_tour_gives_no_answer(native):
     ("given", "message"),
     [
         ({"start": "x"}, "start is 'x', but the stops are 'a', 'b'"),
+        ({"distances": np.full((5, 5), 1e308)}, "too large"),
         ({"start": 5}, "start must be at most 4"),
         ({"start": "d"}, "2 stops have that name"),
         ({"start": "a", "end": "b", "returns": True}, "returns to its start cannot end at 'b'"),

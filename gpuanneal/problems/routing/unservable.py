@@ -48,11 +48,9 @@ def served_alone(network: Network) -> Array:
     out, back = network.times.of(depot, customers), network.times.of(customers, end)
     begins = np.maximum(network.ready[0] + out, network.ready[1:])
     rest = network.service[1:] + back
-    # It may have to leave the depot before that closes, and then wait.
-    duration = np.maximum(out + rest, begins + rest - network.due[0])
     on_time = (begins <= network.due[1:]) & (begins + rest <= network.due[0])
     is_open = np.maximum(out, back) < network.no_road
-    return np.asarray(is_open & on_time & (duration <= network.max_duration))
+    return np.asarray(is_open & on_time & (out + rest <= network.max_duration))
 
 
 def _quickest(network: Network, *, outward: bool) -> Array:

@@ -303,4 +303,5 @@ def _with_missing_roads(entries: Array) -> tuple[DistanceMatrix, Array | None, f
 
 def _above_any_tour(cities: int, spread: float) -> float:
     """More than two tours can differ by, if their links differ by up to `spread`."""
-    return math.ceil((cities + 2) * spread) + 1 if spread >= 1 else (cities + 2) * spread or 1
+    most = min((cities + 2) * spread, 1e305)  # larger distances are refused later, by name
+    return math.ceil(most) + 1 if spread >= 1 else most or 1
