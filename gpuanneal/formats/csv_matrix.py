@@ -56,7 +56,8 @@ def read(table: Table, options: Options) -> TSP:
     np.fill_diagonal(empty, False)
     # A triangle that is left out mirrors the other. Any other cell without a number is no road.
     lower = np.tri(size, k=-1, dtype=bool)
-    blank = np.array([[not cell.strip() for cell in column] for column in columns]).T
+    blank = np.zeros_like(empty)
+    blank[empty] = [not columns[k][row].strip() for row, k in np.argwhere(empty).tolist()]
     mirrored = size > 2 and (blank[lower].all() or blank.T[lower].all())
     missing = empty & empty.T if mirrored else empty
     for k, column in enumerate(columns):

@@ -1,19 +1,22 @@
 """Problems whose kernels count in whole units, and whose moves judge their own proposals."""
 
+import itertools
 from abc import ABC, abstractmethod
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gpuanneal.arrays import Array
-from gpuanneal.problems.base import BuiltIn
+from gpuanneal.kernel import InWarps, ProblemKernel
+from gpuanneal.problems.relaxed import Relaxed
 from gpuanneal.spaces import Space
 
 # The rise of a step in which a move has no edit to offer. Twin of kernels/problems/problem.cuh.
 REFUSAL = 1e30
 
 
-class PricedInUnits(BuiltIn, ABC):
+class PricedInUnits(Relaxed, ABC):
     """A chain's cost is a count of units over a scale, so it never drifts.
 
     Where the data has too many digits for those units, the reported cost is a recount.
@@ -26,16 +29,8 @@ class PricedInUnits(BuiltIn, ABC):
         self.drift_limit = 0.0 if exact else 1e-300
 
     @abstractmethod
-    def energy(self, states: Array) -> Array:
-        """The cost as a kernel has it."""
-
-    @abstractmethod
     def recount(self, states: Array) -> Array:
         """The cost from the data as it was given."""
-
-    @abstractmethod
-    def admits(self, states: Array) -> Array:
-        """Whether a chain may stand on each state."""
 
     def _as_cost(self, values: Array) -> Array:
         return values.astype(np.int64) if self._is_whole else values
@@ -51,16 +46,22 @@ class PricedInUnits(BuiltIn, ABC):
     def true_costs(self, states: Array, running: Array) -> Array:
         return self._as_cost(running) if self._is_exact else self._in_blocks(self.recount, states)
 
-    def energies_of(self, states: Array) -> Array:
-        return self._in_blocks(self.energy, states)
-
-    def enumerate_starts(self) -> Array:
-        states = self.space.enumerate()
-        return states[self.admits(states)]
-
     def new_bests(
         self, chains: Array, states: Array, energies: Array, best_costs: Array
     ) -> tuple[Array, Array]:
-        """Of equally good states the first is the best, because each is copied at once."""
+        """No chain breaks a limit, so its energy is its cost and needs no pricing."""
         better = energies.take(chains) < best_costs.take(chains)
         return chains[better], energies.take(chains[better])
+
+
+def kernel_with_cache(
+    header: str, name: str, fields: dict[str, Any], first_word: int, sizes: dict[str, int]
+) -> ProblemKernel:
+    """Lays arrays of so many bytes out in words of 8, and passes their offsets by their names."""
+    words = (-(-size // 8) for size in sizes.values())
+    *offsets, total = itertools.accumulate(words, initial=first_word)
+    fields = fields | dict(zip(sizes, map(np.int32, offsets), strict=True))
+    in_warps = InWarps(reads_only=True, splits_work=True)
+    return ProblemKernel(
+        header, name, fields, np.dtype(np.int64), total, in_warps=in_warps, journals=False
+    )

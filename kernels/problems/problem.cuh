@@ -6,8 +6,8 @@
 //
 // For a RELAXED problem those are energies, and a best state is chosen by two more:
 //
-//   bool admits(chain)                      whether the state meets the constraints
-//   Cost true_cost(chain)                   its cost if so
+//   bool admits(chain)                      whether the state meets the constraints; by default,
+//   yes Cost true_cost(chain)                   its cost if so
 //
 // One that REPRICES prices an edit by weights that its move keeps changing. After an edit, the
 // chain's cost is therefore taken anew from
@@ -34,6 +34,11 @@ struct ProblemBase {
   static constexpr bool PRICES_GROUP = false;
   template <class Edit>
   static constexpr bool SPLITS_PRICE = false;
+
+  template <class Chain>
+  GA_FN bool admits(const Chain&) const {
+    return true;
+  }
 
   // A problem with a cache replaces this, and updates the cache too.
   template <class Chain, class Edit>

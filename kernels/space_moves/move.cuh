@@ -16,6 +16,12 @@ struct Move {
   // The most steps in a row whose edits do not depend on what the earlier ones teach the move.
   GA_FN int lookahead() const { return Self::LEARNS ? 1 : highest<int>(); }
 
+  // A move that needs more than the words themselves replaces this.
+  GA_FN void draw(Stream stream, i64, Column<u32> draws) const {
+    GA_UNROLL
+    for (int word = 0; word < Self::WORDS; ++word) draws[word] = stream.next();
+  }
+
   // The random word behind the step's threshold. It is drawn last.
   GA_FN u32 threshold_word(Stream stream, Column<u32>) const { return stream.next(); }
   // How far a step moves the stream on.

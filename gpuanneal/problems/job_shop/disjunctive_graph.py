@@ -25,6 +25,7 @@ class DisjunctiveGraph:
         before[after] = np.arange(shop.size)
         self.before, self.after = before[:-1].tolist(), after.tolist()
 
+    @functools.cached_property
     def order(self) -> list[int]:
         """Each operation after those that it waits for. Those on a cycle are left out."""
         none = self.none
@@ -40,10 +41,6 @@ class DisjunctiveGraph:
                     order.append(later)
         return order
 
-    @functools.cached_property
-    def _order(self) -> list[int]:
-        return self.order()
-
     def _longest_paths(self, order: list[int], one: list[int], other: list[int]) -> list[int]:
         lengths = [0] * (self.none + 1)
         for k in order:
@@ -52,12 +49,12 @@ class DisjunctiveGraph:
 
     @functools.cached_property
     def ends(self) -> list[int]:
-        return self._longest_paths(self._order, self.job_before, self.before)
+        return self._longest_paths(self.order, self.job_before, self.before)
 
     @functools.cached_property
     def tails(self) -> list[int]:
         """The longest path from each operation's start to the end of the schedule."""
-        return self._longest_paths(self._order[::-1], self.job_after, self.after)
+        return self._longest_paths(self.order[::-1], self.job_after, self.after)
 
     @property
     def makespan(self) -> int:
@@ -90,4 +87,4 @@ class DisjunctiveGraph:
 
     def queue_of(self, machine: int) -> list[int]:
         machines = self._shop.choice_machines[self.choices].tolist()
-        return [k for k in self._order if machines[k] == machine]
+        return [k for k in self.order if machines[k] == machine]

@@ -1,12 +1,11 @@
 """The kernel of a job shop, and where a chain's arrays lie in its cache."""
 
-import itertools
-
 import numpy as np
 
 from gpuanneal.arrays import narrowest_signed
-from gpuanneal.kernel import InWarps, ProblemKernel, c_type
+from gpuanneal.kernel import ProblemKernel, c_type
 from gpuanneal.problems.job_shop.machine_orders import MachineOrders
+from gpuanneal.problems.priced_in_units import kernel_with_cache
 
 # In words of 8 bytes: `ScheduleTotals` in kernels/problems/job_shop/disjunctive_graph.cuh.
 _TOTALS_WORDS = 2
@@ -26,8 +25,6 @@ def kernel_of(space: MachineOrders) -> ProblemKernel:
         "spare_at": shop.size * index.itemsize,
         "firsts_at": machines * index.itemsize,
     }
-    words = (-(-count // 8) for count in sizes.values())
-    *offsets, total = itertools.accumulate(words, initial=_TOTALS_WORDS)
     fields = {
         "size": np.int32(shop.size),
         "jobs": np.int32(shop.jobs),
@@ -37,14 +34,11 @@ def kernel_of(space: MachineOrders) -> ProblemKernel:
         "choice_starts": shop.choice_starts.astype(np.int32),
         "choice_machines": shop.choice_machines.astype(index),
         "choice_durations": shop.choice_durations.astype(time),
-        **{name: np.int32(offset) for name, offset in zip(sizes, offsets, strict=True)},
     }
-    return ProblemKernel(
+    return kernel_with_cache(
         "problems/job_shop/job_shop.cuh",
         f"JobShop<{c_type(time)}, {c_type(index)}, {str(shop.is_flexible).lower()}>",
         fields,
-        np.dtype(np.int64),
-        total,
-        in_warps=InWarps(reads_only=True, splits_work=True),
-        journals=False,
+        _TOTALS_WORDS,
+        sizes,
     )

@@ -79,6 +79,6 @@ class MachineOrders(Structured):
 
     def _holds(self, state: Array) -> bool:
         graph = DisjunctiveGraph(self.shop, state)
-        if len(graph.choices) < self.shop.size or len(order := graph.order()) < self.shop.size:
+        if len(graph.choices) < self.shop.size or len(graph.order) < self.shop.size:
             return False
-        return np.array_equal(self.of(np.array(order), graph.choices), state)
+        return np.array_equal(self.of(np.array(graph.order), graph.choices), state)

@@ -1,10 +1,9 @@
 """The kernel of a routing problem, and where a chain's arrays lie in its cache."""
 
-import itertools
-
 import numpy as np
 
-from gpuanneal.kernel import InWarps, Kernel, ProblemKernel, c_type
+from gpuanneal.kernel import Kernel, ProblemKernel, c_type
+from gpuanneal.problems.priced_in_units import kernel_with_cache
 from gpuanneal.problems.routing.network import Network, Timing
 from gpuanneal.problems.routing.string_removal import MOST_TAKEN
 
@@ -24,8 +23,6 @@ def kernel_of(network: Network, fee: float) -> ProblemKernel:
         "clocks_at": stops * 2 * size * (timing >= Timing.WINDOWS),
         "shifts_at": stops * 4 * size * (timing == Timing.WINDOWS_AND_DURATION),
     }
-    words = (-(-count // 8) for count in sizes.values())
-    *offsets, total = itertools.accumulate(words, initial=LOG_AT + _LOG_WORDS)
     lengths, times = network.lengths.kernel(units), Kernel("problems/routing/legs.cuh", "SameLegs")
     if timing and network.times is not network.lengths:
         times = network.times.kernel(units)
@@ -41,16 +38,13 @@ def kernel_of(network: Network, fee: float) -> ProblemKernel:
         "times": times,
         "demands": network.demands.astype(units),
         "windows": (network.windows * bool(timing)).astype(units),
-        **{name: np.int32(offset) for name, offset in zip(sizes, offsets, strict=True)},
     }
     misses_roads = str(network.instance.roads.missing is not None).lower()
     types = c_type(units), lengths.type_name, times.type_name, timing.name, misses_roads
-    return ProblemKernel(
+    return kernel_with_cache(
         "problems/routing/vehicle_routing.cuh",
         f"VehicleRouting<{', '.join(types)}>",
         fields,
-        np.dtype(np.int64),
-        total,
-        in_warps=InWarps(reads_only=True, splits_work=True),
-        journals=False,
+        LOG_AT + _LOG_WORDS,
+        sizes,
     )

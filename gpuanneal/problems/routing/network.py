@@ -63,7 +63,8 @@ class Network:
         latest = instance.ready.max() + self.end * slowest + instance.service_times.sum(dtype=float)
         largest = max(longest, slowest, latest / _HORIZON_IN_LEGS)
         # Lengths and times share one unit. It keeps both exact, or else the lengths if it can.
-        of_lengths, of_all = _decimals_of_lengths(instance), _decimals_of_all(instance)
+        of_lengths = _decimals_of_lengths(instance)
+        of_all = _decimals_of_all(instance, of_lengths)
         self.is_exact = whole_units.is_exact(largest, of_lengths)
         self.is_whole = self.is_exact and of_lengths == 0
         if whole_units.is_exact(largest, of_all):
@@ -171,10 +172,10 @@ def _decimals_of_lengths(instance: Instance) -> int | None:
     return 0 if instance.rounding == "nearest" else 1
 
 
-def _decimals_of_all(instance: Instance) -> int | None:
+def _decimals_of_all(instance: Instance, of_lengths: int | None) -> int | None:
     """Of the lengths and all times."""
     limits = instance.ready, instance.due, np.array([instance.max_duration])
-    needed = [_decimals_of_lengths(instance), decimals_of(instance.service_times, *limits)]
+    needed = [of_lengths, decimals_of(instance.service_times, *limits)]
     if travel_times := instance.roads.travel_times:
         needed.append(_decimals_of_legs(travel_times))
     return None if None in needed or instance.speed != 1 else max(filter(None, needed), default=0)

@@ -14,12 +14,12 @@ def reasons(network: Network) -> dict[int, str]:
         f"above the capacity of {instance.capacity:.10g}"
         for customer in np.flatnonzero(network.demands > network.capacity).tolist()
     }
-    if served_alone(network).all():
+    if (alone := served_alone(network)).all():
         return found
     out, back = _quickest(network, outward=True), _quickest(network, outward=False)
     arrivals = network.ready[0] + out
     ends = np.maximum(arrivals, network.ready) + back
-    for customer in np.flatnonzero(~served_alone(network)).tolist():
+    for customer in np.flatnonzero(~alone).tolist():
         if (c := customer + 1) in found:
             continue
         if np.isinf(out[c] + back[c]):

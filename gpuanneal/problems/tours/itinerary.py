@@ -104,12 +104,11 @@ class Itinerary:
         ends = [s for s, others in partners.items() if len(others) < 2 and s not in entered]
         placed: set[int] = set()
         for first in (*ends, *partners):
-            stretch, waiting = list[int](), [] if first in placed else [first]
-            for stop in waiting:
+            stretch = [] if first in placed else [first]
+            for stop in stretch:
                 placed.add(stop)
-                stretch.append(stop)
                 self.partners[stop, : len(partners[stop])] = partners[stop]
-                waiting += [other for other in partners[stop] if other not in placed][:1]
+                stretch += [other for other in partners[stop] if other not in placed][:1]
             is_circle = len(stretch) > self._symmetric + 1 and first in partners[stretch[-1]]
             if is_circle and len(stretch) < self.size:
                 raise ValueError(

@@ -56,12 +56,9 @@ def _from_edges(name: str, given: Any) -> tuple[Array, Sequence[Hashable] | None
         lacking = (edge[:2] for edge in given.edges(data="weight") if edge[2] is None)
         if (edge := next(lacking, None)) is not None:
             raise ValueError(f"{name} must have a 'weight' on each edge, but {edge!r} has none")
-    absent = (
-        np.array([length == np.inf for length in given.values()])
-        if isinstance(given, Mapping)
-        else False
-    )
+    absent: Array | bool = False
     if isinstance(given, Mapping):
+        absent = np.array([length == np.inf for length in given.values()])
         given = {pair: 0 if length == np.inf else length for pair, length in given.items()}
     edges = terms.pair_terms(name, given)
     if not 0 < edges.size <= MOST_IN_MATRIX:

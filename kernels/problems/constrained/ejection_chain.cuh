@@ -42,11 +42,6 @@ struct EjectionChain : Move<EjectionChain<Value>> {
   EjectionRule rule;
   int edit_at;
 
-  GA_FN void draw(Stream stream, i64, Column<u32> draws) const {
-    draws[0] = stream.next();
-    draws[1] = stream.next();
-  }
-
   template <class Chain>
   GA_FN Ejection<Value> edit(const Chain& chain, Column<u32> draws) const {
     return {rule, u64(draws[0]) << 32 | draws[1], chain.cache.first + edit_at};

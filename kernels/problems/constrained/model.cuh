@@ -112,11 +112,6 @@ struct Model : ProblemBase {
 
   // While no state is feasible, the best is the least broken.
   template <class Chain>
-  GA_FN bool admits(const Chain&) const {
-    return true;
-  }
-
-  template <class Chain>
   GA_FN f64 true_cost(const Chain& chain) const {
     const Tallies held = tallies(chain);
     if (!tree.any(held.broken)) return f64(held.objective);

@@ -23,11 +23,6 @@ struct CriticalShift : Move<CriticalShift<Shop>> {
   Shop shop;
   u32 edge_moves;  // in eighths
 
-  GA_FN void draw(Stream stream, i64, Column<u32> draws) const {
-    draws[0] = stream.next();
-    draws[1] = stream.next();
-  }
-
   template <class Chain>
   GA_FN Edit edit(const Chain& chain, Column<u32> draws) const {
     const Graph graph = shop.graph_of(chain);

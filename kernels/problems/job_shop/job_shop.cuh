@@ -67,11 +67,6 @@ struct JobShop : ProblemBase {
   }
 
   template <class Chain>
-  GA_FN bool admits(const Chain&) const {
-    return true;
-  }
-
-  template <class Chain>
   GA_FN f64 true_cost(const Chain& chain) const {
     return energy(chain);
   }

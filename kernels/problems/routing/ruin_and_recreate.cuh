@@ -60,8 +60,7 @@ struct RuinAndRecreate : Move<RuinAndRecreate<Rule>> {
   int phase_bits;  // absences are weighed for 2^this steps, and then count alike for as many
 
   GA_FN void draw(Stream stream, i64 step, Column<u32> draws) const {
-    draws[0] = stream.next();
-    draws[1] = stream.next();
+    Move<RuinAndRecreate>::draw(stream, step, draws);
     draws[2] = step >> phase_bits & 1;
   }
 

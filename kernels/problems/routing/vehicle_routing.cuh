@@ -83,11 +83,6 @@ struct VehicleRouting : ProblemBase {
   }
 
   template <class Chain>
-  GA_FN bool admits(const Chain&) const {
-    return true;
-  }
-
-  template <class Chain>
   GA_FN f64 true_cost(const Chain& chain) const {
     return energy(chain);
   }

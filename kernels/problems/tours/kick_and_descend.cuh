@@ -13,11 +13,6 @@ struct KickAndDescend : Move<KickAndDescend<Roads>> {
   Cost least_gain, closed;
   int walk, longest;
 
-  GA_FN void draw(Stream stream, i64, Column<u32> draws) const {
-    draws[0] = stream.next();
-    draws[1] = stream.next();
-  }
-
   // The tour is changed in place to find the edit, and then put back.
   template <class Chain>
   GA_FN auto edit(const Chain& chain, Column<u32> draws) const {
