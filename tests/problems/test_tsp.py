@@ -30,6 +30,29 @@ def test_great_circles():
         assert TSP([[0, 0], far], metric="great_circle").cost([0, 1]) == pytest.approx(2 * expected)
 
 
+def test_likely_links_cross_the_date_line():
+    # On a flat map, the middle cluster hides the other two from each other.
+    spread = np.random.default_rng(1).uniform(-1, 1, (3, 20, 2))
+    clusters = spread * [[[1]], [[30]], [[1]]] + [[[0, -170]], [[0, 0]], [[0, 170]]]
+    lists = TSP(clusters.reshape(-1, 2), metric="great_circle").neighbours(8)
+    assert (lists[:20] >= 40).any()
+
+
+@pytest.mark.parametrize(
+    "places",
+    [
+        [[0, east] for east in range(0, 360, 30)],
+        [[north, 7] for north in range(12)],
+        [[48, 11]] * 12,
+        [48, 11] + 1e-7 * np.random.default_rng(1).random((12, 2)),
+    ],
+    ids=["equator", "meridian", "one place", "centimetres apart"],
+)
+def test_places_on_a_globe_that_span_no_hull_still_get_links(places):
+    lists = TSP(places, metric="great_circle").neighbours(8)
+    assert all(len({city, *others}) == 9 for city, others in enumerate(lists.tolist()))
+
+
 @pytest.mark.parametrize("size", [1, 2, 3, 4, 5, 8])
 @pytest.mark.parametrize("symmetric", [True, False])
 def test_small_tours_are_solved_exactly(size, symmetric):

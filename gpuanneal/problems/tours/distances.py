@@ -78,6 +78,7 @@ class PointDistances(Distances):
         extras.preload("scipy.spatial")
         self.points, self._metric = metric.embedded(coords), metric
         self.size, self.whole = len(coords), metric.rounding != "EXACT"
+        self.on_sphere = metric.norm == "SPHERICAL"
         with np.errstate(over="ignore"):
             extent = float(np.ptp(self.points, axis=0).sum())
         if not extent < 1e150:

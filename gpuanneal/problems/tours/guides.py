@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpuanneal.arrays import Array
-from gpuanneal.problems.tours.distances import DistanceMatrix, Distances
+from gpuanneal.problems.tours.distances import DistanceMatrix, Distances, PointDistances
 
 _ALWAYS_NEAREST = 3
 _MOST_TRIANGULATED = 30_000
@@ -20,14 +20,18 @@ def likely_links(distances: Distances, coords: Array | None, count: int) -> Arra
     size = distances.size
     if coords is None or coords.shape[1] != 2 or size > _MOST_TRIANGULATED:
         return nearest
-    from scipy.spatial import Delaunay, QhullError
+    from scipy.spatial import QhullError
 
     try:
-        starts, ends = Delaunay(coords - coords.mean(axis=0)).vertex_neighbor_vertices
-    except QhullError:  # all on a line
+        triangles = _delaunay_triangles(distances, coords)
+    except QhullError:  # all on a line, or on one circle of the globe
         return nearest
+    starts, ends = (
+        triangles[:, [0, 0, 1, 1, 2, 2]].ravel(),
+        triangles[:, [1, 2, 0, 2, 0, 1]].ravel(),
+    )
     cities = np.arange(size)
-    origins = np.concatenate([cities.repeat(count), cities.repeat(np.diff(starts))])
+    origins = np.concatenate([cities.repeat(count), starts])
     targets = np.concatenate([nearest.ravel(), ends])
     later = np.tile(np.where(np.arange(count) < _ALWAYS_NEAREST, 0, 2), size)
     classes = np.concatenate([later, np.ones(len(ends), int)])
@@ -35,6 +39,17 @@ def likely_links(distances: Distances, coords: Array | None, count: int) -> Arra
     order = order[np.sort(np.unique((origins * size + targets)[order], return_index=True)[1])]
     firsts = np.searchsorted(origins[order], cities)
     return by_distance(distances, targets[order][firsts[:, None] + np.arange(count)])
+
+
+def _delaunay_triangles(distances: Distances, coords: Array) -> Array:
+    from scipy.spatial import ConvexHull, Delaunay
+
+    if not (isinstance(distances, PointDistances) and distances.on_sphere):
+        return np.asarray(Delaunay(coords - coords.mean(axis=0)).simplices)
+    # A flat map has no links across the date line or a pole. On a sphere the triangles are the
+    # hull's faces, less those that close it beneath cities which all lie in one hemisphere.
+    hull = ConvexHull(distances.points)
+    return np.asarray(hull.simplices[hull.equations[:, -1] < 0])
 
 
 def reduced(matrix: DistanceMatrix) -> DistanceMatrix:
