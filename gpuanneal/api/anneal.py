@@ -36,7 +36,6 @@ from gpuanneal.result import Result, result_of
 from gpuanneal.schedules import ExponentialMultiplicative, ModifiedLam, Schedule
 from gpuanneal.schedules.base import Estimate
 from gpuanneal.schedules.cooling import Cooling
-from gpuanneal.schedules.freezing import Freezing
 from gpuanneal.schedules.stages import Stages, sampled
 from gpuanneal.space_moves import Move
 from gpuanneal.stop_reason import StopReason
@@ -205,7 +204,8 @@ def _completed(plan: Plan, estimate: Estimate) -> Plan:
 def _warn_if_still_hot(
     plan: Plan, outcome: Outcome, monitor: Monitor, estimator: TemperatureEstimator
 ) -> None:
-    advice = _advice_if_hot(plan, monitor.reason)
+    length = plan.steps if plan.restarts is None else None
+    advice = plan.schedule.advice_if_hot(monitor.reason, length)
     if advice is None or not plan.steps:
         return
     coldest = float(monitor.recorder.history().temperature.min())
@@ -216,29 +216,6 @@ def _warn_if_still_hot(
             f"schedule {type(plan.schedule).__name__} {ending} while still hot: "
             f"{share:.0%} of uphill moves would pass. {advice}"
         )
-
-
-def _advice_if_hot(plan: Plan, reason: StopReason | None) -> str | None:
-    """None where a hot end can only be what the user asked for."""
-    schedule = plan.schedule
-    if schedule.to_cool_faster and reason in (StopReason.STEPS, StopReason.PATIENCE):
-        return (
-            f"It cools at its own pace, so give each run more {reason}, or "
-            f"{schedule.to_cool_faster}"
-        )
-    if not isinstance(schedule, Freezing) or plan.restarts is not None:
-        return None
-    if reason is StopReason.FROZEN and schedule.freezes:
-        return (
-            f"A chain stops after {schedule.idle_limit()} steps without a fall, so raise "
-            "frozen_after or steps_per_temperature"
-        )
-    if reason is StopReason.STEPS and 1 < plan.steps <= schedule.steps_to_cool():
-        return (
-            f"Its curve needs more than {schedule.steps_to_cool()} steps, so give more, or lower "
-            "steps_per_temperature or cycles"
-        )
-    return None
 
 
 def _as_schedule(schedule: Any) -> Schedule:

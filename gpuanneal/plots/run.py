@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gpuanneal.arrays import Array
+from gpuanneal.arrays import Array, first_where
 from gpuanneal.plots import labels
 from gpuanneal.run_record import RunRecord
 from gpuanneal.schedules import ModifiedLam, SelfTuningLam
@@ -57,7 +57,8 @@ def step_of_best(result: RunRecord) -> int | None:
     is_best = history.best_cost == result.best_cost
     if result.costs.dtype.kind == "f":
         is_best = np.isclose(history.best_cost, result.best_cost, rtol=_ROUNDING, atol=0)
-    return int(history.steps[is_best.argmax()]) if is_best.any() else None
+    sample = first_where(is_best)
+    return None if sample is None else int(history.steps[sample])
 
 
 def convergence(axes: Any, result: RunRecord) -> None:

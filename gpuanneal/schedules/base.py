@@ -11,6 +11,7 @@ from gpuanneal.arrays import Array, DeviceArray
 from gpuanneal.costs import ceilings, widened
 from gpuanneal.kernel import Kernel
 from gpuanneal.spaces import ProblemLike
+from gpuanneal.stop_reason import StopReason
 
 # Temperatures stay where single precision has neither subnormals nor infinities.
 COLDEST, HOTTEST = 1e-30, 1e30
@@ -59,6 +60,18 @@ class Schedule(ABC):
     def shares_temperature(self) -> bool:
         """Whether it is the Metropolis rule at one temperature for all chains."""
         return True
+
+    def advice_if_hot(self, reason: StopReason | None, length: int | None) -> str | None:
+        """How to end colder, or None where a hot end can only be what the user asked for.
+
+        `length` is None under restarts, where each run has its own.
+        """
+        if self.to_cool_faster and reason in (StopReason.STEPS, StopReason.PATIENCE):
+            return (
+                f"It cools at its own pace, so give each run more {reason}, or "
+                f"{self.to_cool_faster}"
+            )
+        return None
 
     @abstractmethod
     def table(self, first: int, count: int, length: int) -> Array:

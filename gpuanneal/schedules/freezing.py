@@ -5,6 +5,7 @@ import numpy as np
 from gpuanneal.arrays import Array
 from gpuanneal.kernel import Kernel
 from gpuanneal.schedules.base import PASSES_ALL, Schedule
+from gpuanneal.stop_reason import StopReason
 
 # The one slot of memory: the steps since the chain's cost last fell.
 IDLE = 0
@@ -27,6 +28,21 @@ class Freezing(Schedule):
     def steps_to_cool(self) -> int:
         """The fewest steps after which it can be at its last temperature."""
         return 0
+
+    def advice_if_hot(self, reason: StopReason | None, length: int | None) -> str | None:
+        if length is None:
+            return None
+        if reason is StopReason.FROZEN and self.freezes:
+            return (
+                f"A chain stops after {self.idle_limit()} steps without a fall, so raise "
+                "frozen_after or steps_per_temperature"
+            )
+        if reason is StopReason.STEPS and 1 < length <= self.steps_to_cool():
+            return (
+                f"Its curve needs more than {self.steps_to_cool()} steps, so give more, or lower "
+                "steps_per_temperature or cycles"
+            )
+        return None
 
     @property
     def can_freeze(self) -> bool:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuanneal.arrays import Array
+from gpuanneal.arrays import Array, first_where
 from gpuanneal.problems.constrained.formulation import Formulation
 from gpuanneal.spaces.variables import Kind
 
@@ -49,8 +49,7 @@ def box_of(model: Formulation) -> Box:
     """The model's own bounds, then those that its rows imply, and for the rest very wide ones."""
     whole = model.kinds != Kind.CONTINUOUS
     low, high = _inward(model.low, model.high, whole)
-    if (is_unusable := ~(low <= high) | (low >= _OPEN) | (high <= -_OPEN)).any():
-        bad = int(is_unusable.argmax())
+    if (bad := first_where(~(low <= high) | (low >= _OPEN) | (high <= -_OPEN))) is not None:
         name = f"variable {bad}" if model.names is None else repr(model.names[bad])
         fault = "leave it no value" if not low[bad] <= high[bad] else "pass 2^52"
         raise ValueError(f"the bounds of {name}, {model.low[bad]} and {model.high[bad]}, {fault}")

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gpuanneal.arrays import Array
+from gpuanneal.arrays import Array, first_where
 from gpuanneal.problems.constrained.box import ROUNDING, box_of
 from gpuanneal.problems.constrained.expressions import Expressions
 from gpuanneal.problems.constrained.formulation import Formulation
@@ -37,8 +37,7 @@ class StandardForm:
         constraints = model.constraints
         self.weights, self.squared = constraints.weights, constraints.squared
         self.hard = self.weights == 0
-        if (is_crossed := constraints.lower > constraints.upper).any():
-            bad = int(is_crossed.argmax())
+        if (bad := first_where(constraints.lower > constraints.upper)) is not None:
             sides = f"{constraints.lower[bad]} and {constraints.upper[bad]}"
             raise ValueError(f"the bounds of {constraints.names[bad]!r}, {sides}, are crossed")
         objective = model.objective.negated() if model.maximize else model.objective

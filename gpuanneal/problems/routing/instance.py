@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gpuanneal import checks
-from gpuanneal.arrays import Array
+from gpuanneal.arrays import Array, first_where
 from gpuanneal.problems.routing.roads import Roads
 from gpuanneal.problems.tables import headers
 from gpuanneal.spaces.labelled import is_frame, is_series, is_table
@@ -135,8 +135,7 @@ class Instance:
             )
         unusable = ~(windows >= 0) | (windows > [1e100, np.inf])
         checks.entries(name, windows, unusable, "but a window lies within (0, inf)")
-        if (is_crossed := windows[:, 0] > windows[:, 1]).any():
-            row = is_crossed.argmax()
+        if (row := first_where(windows[:, 0] > windows[:, 1])) is not None:
             raise ValueError(
                 f"{name}[{row}] is {windows[row].tolist()}, which ends before it starts"
             )
