@@ -1,10 +1,14 @@
+import itertools
 import signal
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import gpuanneal as ga
+from gpuanneal.engine import budget
+from gpuanneal.solving import shares
 from tests.support import SAMPLES, assert_same_run
 from tests.support.cases import PROBLEMS
 
@@ -109,6 +113,17 @@ def test_a_time_limit_that_set_up_uses_still_allows_steps_and_warns(function):
         result = function(JOBS, time_limit=1e-9)
     assert result.stop_reason == "time_limit" and result.evaluations > 0
     assert result.best_cost == JOBS.cost(result.best_state)
+
+
+def test_a_round_of_milliseconds_takes_few_stages_and_ends_cold(native, monkeypatch):
+    ticks = itertools.count(step=2e-5)
+    monkeypatch.setattr(budget, "time", SimpleNamespace(perf_counter=ticks.__next__))
+    monkeypatch.setattr(shares, "pilot_seconds", lambda *_, **__: 0)
+    monkeypatch.setattr(shares, "deadlines", lambda now, limit, pilot: (now + 0.006,))
+    result = ga.solve(JOBS, time_limit=1, seed=1)
+    lengths = result.settings["schedule"].steps
+    assert 1 < np.count_nonzero(lengths) <= 6 < len(lengths) and lengths[-1] > 0
+    assert (ga.anneal(JOBS, **result.settings).costs == result.costs).all()
 
 
 def test_it_is_never_worse_than_its_start():

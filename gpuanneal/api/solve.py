@@ -31,7 +31,7 @@ from gpuanneal.problems import Problem
 from gpuanneal.result import Result, result_of
 from gpuanneal.schedules import ExponentialMultiplicative, Schedule, Stages
 from gpuanneal.solving.request import SolveRequest
-from gpuanneal.solving.round import Finished
+from gpuanneal.solving.round import ENDLESS, Finished
 from gpuanneal.solving.search import Search
 from gpuanneal.solving.sizing import affordable_chains
 from gpuanneal.space_moves import Move
@@ -39,8 +39,6 @@ from gpuanneal.stop_reason import StopReason
 from gpuanneal.storage.checkpoint import Checkpoint
 
 DEFAULT_SECONDS = 5.0
-# More steps than a quench has time for.
-_ENDLESS = 2**30
 
 
 def solve(
@@ -165,21 +163,23 @@ def solve(
             best = search.run()
             if monitor.reason is StopReason.TIME_LIMIT and not monitor.tally.evaluations:
                 with contextlib.suppress(WorkersLostError):
-                    best = _quenched(best.plan, hardware, monitor)
+                    best = _quenched(best, hardware, monitor)
     return result_of(best.plan, best.outcome, monitor, hardware.name, stored.seed, target)
 
 
-def _quenched(plan: Plan, hardware: Hardware, monitor: Monitor) -> Finished:
+def _quenched(best: Finished, hardware: Hardware, monitor: Monitor) -> Finished:
     """Where set-up left no round time to cool, a moment at the last temperature does most good."""
-    assert isinstance(plan.schedule, Stages)
+    plan = best.plan
+    if not isinstance(plan.schedule, Stages):  # the time went into evolving these states
+        return best
     coldest = plan.schedule.levels[-1:]
 
     def lasting(steps: int) -> Plan:
         return replace(plan, steps=steps, schedule=Stages(coldest, [steps]))
 
     monitor.began_late = True
-    chains = open_chains(lasting(_ENDLESS), hardware, monitor)
-    loop.run(chains, [Mark(_ENDLESS)], monitor, after_stop=True)
+    chains = open_chains(lasting(ENDLESS), hardware, monitor)
+    loop.run(chains, [Mark(ENDLESS)], monitor, after_stop=True)
     return Finished(lasting(chains.step), chains.outcome())
 
 

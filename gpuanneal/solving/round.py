@@ -29,6 +29,8 @@ _FEWEST_STRIDES = 8
 _TRIAL_STEPS = 16
 # Within a long stage, the gap between marks starts at this many steps and doubles.
 _FIRST_GAP = 4096
+# More steps than a stage can take, where only its deadline is to end it.
+ENDLESS = 2**30
 
 
 class Rate(NamedTuple):
@@ -71,6 +73,8 @@ class Round:
         self.was_hurried = False
         # By the clock, no stage is given fewer.
         self.least_stage_steps = 0
+        # If there is not this long for each stage, only some are taken.
+        self.least_stage_seconds = 0.0
 
         began = self._clock.seconds()
         plan = replace(plan, steps=int(self._lengths.sum()), continues=True)
@@ -120,7 +124,12 @@ class Round:
             return
         # Where it was not measured, reading the chains back is guessed to be like setting them up.
         reading = overhead_per_chain * self.chains.count - self._setup_seconds
-        yield from self._marks_by_clock(self.deadline - max(reading, self._setup_seconds))
+        deadline = self.deadline - max(reading, self._setup_seconds)
+        seconds_each = (deadline - self._clock.seconds()) / len(self._levels)
+        if 0 < seconds_each < self.least_stage_seconds and not self._is_resumed:
+            yield from self._marks_of_few_stages(deadline)
+        else:
+            yield from self._marks_by_clock(deadline)
 
     def _marks_by_steps(self) -> Iterator[Mark]:
         count, stride = len(self._levels), 1
@@ -160,6 +169,18 @@ class Round:
             cutoff = min(deadline, ends_at + stride * each)
             yield from self._marks_through(range(stage, stage + stride), cutoff)
             stage += stride
+
+    def _marks_of_few_stages(self, deadline: float) -> Iterator[Mark]:
+        """Evenly spaced ones, up to the coldest. With all, the time would go to changing stages."""
+        began, count = self._clock.seconds(), len(self._levels)
+        taken = max(1, int((deadline - began) / self.least_stage_seconds))
+        for nth in range(1, taken + 1):
+            ends_at = began + (deadline - began) * nth / taken
+            if self._clock.seconds() < ends_at:
+                stage, lengths = count * nth // taken - 1, self._lengths.copy()
+                lengths[stage] = ENDLESS
+                self._replan(lengths)
+                yield from self._marks_through(range(stage, stage + 1), ends_at)
 
     def _marks_through(self, stages: range, deadline: float = math.inf) -> Iterator[Mark]:
         """Up to the end of some stages. They end early at the deadline, or when patience is out."""

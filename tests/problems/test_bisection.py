@@ -130,6 +130,14 @@ def test_a_target_stops_the_evolution(native):
     assert ga.anneal(problem, **result.settings).best_cost == 2
 
 
+def test_an_evolved_split_is_the_answer_if_no_time_is_left_for_steps(native, monkeypatch):
+    monkeypatch.setattr("gpuanneal.solving.shares.pilot_seconds", lambda *_, **__: 0)
+    monkeypatch.setattr("gpuanneal.solving.shares.deadlines", lambda now, limit, pilot: (limit,))
+    monkeypatch.setattr("gpuanneal.solving.planner.Planner._round_until", lambda *_: None)
+    result = ga.solve(Bisection.hierarchical(5), time_limit=30, seed=1)
+    assert (result.best_cost, result.evaluations, result.stop_reason) == (2, 0, "time_limit")
+
+
 def test_a_search_that_stops_while_it_evolves_resumes_that_round(native, tmp_path, monkeypatch):
     monkeypatch.setattr("gpuanneal.solving.shares.deadlines", lambda now, limit, pilot: (0.5, 30))
     problem, calls, evolve = Bisection.hierarchical(5), [], multilevel.evolve
