@@ -5,7 +5,7 @@ import statistics
 from pathlib import Path
 
 from common import arguments, table, timed
-from cuda_cases import PROBLEMS, cases
+from cuda_cases import PROBLEMS
 
 import gpuanneal as ga
 
@@ -16,15 +16,17 @@ def seconds_per_step(problem, **settings):
 
 
 def kernels(hertz):
-    """Under `solve`'s cooling, so that acceptance is as it is in use."""
-    for name, problem, move in cases():
+    """`anneal`'s move and `solve`'s, under `solve`'s cooling, so that acceptance is as in use."""
+    for name, problem in PROBLEMS.items():
         chosen = ga.solve(problem, steps=3000, chains=1, seed=1).settings
-        steps = 200_000 // max(move.effort, problem.effort)
         settings = {"schedule": chosen["schedule"].levels, "initial": chosen.get("initial")}
-        seconds = seconds_per_step(
-            problem, chains=64, steps=steps, move=move, threads=1, **settings
-        )
-        yield name, f"{seconds * hertz:.0f}"
+        moves = {type(m).__name__: m for m in (problem.default_move(), problem.solve_hints().move)}
+        for move_name, move in moves.items():
+            steps = 200_000 // max(move.effort, problem.effort)
+            seconds = seconds_per_step(
+                problem, chains=64, steps=steps, move=move, threads=1, **settings
+            )
+            yield f"{name}, `{move_name}`", f"{seconds * hertz:.0f}"
 
 
 def widths(problems, work=2 * 10**8):
@@ -48,4 +50,4 @@ if __name__ == "__main__":
     table(("kernel", f"cycles at {options.megahertz:.0f} MHz"), kernels(options.megahertz * 1e6))
     small = ga.problems.OneMax(64), ga.problems.Haystack(64)
     table(("chains", "steps", "OneMax(64), ns a step", "Haystack(64)"), widths(small))
-    table(("call", "ms"), small_calls(PROBLEMS["tardiness, 60"]))
+    table(("call", "ms"), small_calls(PROBLEMS["tardiness60"]))

@@ -76,7 +76,11 @@ def other_rows(path, jobs, rounds):
             GPUANNEAL_CACHE_DIR=cache,
         )
     yield "first compile, wt_sds_41", f"{first:.1f} s"
-    extra = statistics.median(seconds_for("import numpy", "import gpuanneal") for _ in range(5))
+    with tempfile.TemporaryDirectory() as cache:  # an installed package has its bytecode
+        cached = {"PYTHONPYCACHEPREFIX": cache, "PYTHONDONTWRITEBYTECODE": ""}
+        extra = statistics.median(
+            seconds_for("import numpy", "import gpuanneal", **cached) for _ in range(7)
+        )
     yield "`import gpuanneal` after NumPy", f"{extra:.2f} s"
 
 

@@ -72,7 +72,7 @@ FILES = {
     "csv, cities": (lambda n: f"name,x,y\n{cities(n, ',')}", {}),
     "csv, edges": (lambda n: f"from,to,weight\n{edges(n, ',')}", {"problem": "maxcut"}),
     "csv, named edges": (lambda n: f"from,to,weight\n{edges(n, ',', 'v')}", {"problem": "maxcut"}),
-    "csv, matrix": (lambda n: matrix(math.isqrt(n), ","), {}),
+    "csv, matrix": (lambda n: matrix(math.isqrt(n), ","), {"format": "matrix"}),
 }
 
 

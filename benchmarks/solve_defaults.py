@@ -28,9 +28,9 @@ def built_in(data):
 def against_anneal(problems, seeds):
     """`anneal` runs to its end, and `solve` gets the time that took."""
     for name, problem in problems.items():
-        ga.solve(problem, time_limit=0.05)
         annealed = [ga.anneal(problem, seed=seed) for seed in range(seeds)]
         limit = statistics.median(result.seconds for result in annealed)
+        ga.solve(problem, time_limit=limit)  # compiles what a search of that length needs
         solved = [
             timed(lambda p=problem, t=limit, s=seed: ga.solve(p, time_limit=t, seed=s))
             for seed in range(seeds)
