@@ -1,4 +1,3 @@
-import itertools
 import signal
 import time
 from types import SimpleNamespace
@@ -8,6 +7,7 @@ import pytest
 
 import gpuanneal as ga
 from gpuanneal.engine import budget
+from gpuanneal.engine.local_chains import LocalChains
 from gpuanneal.solving import shares
 from tests.support import SAMPLES, assert_same_run
 from tests.support.cases import PROBLEMS
@@ -115,14 +115,26 @@ def test_a_time_limit_that_set_up_uses_still_allows_steps_and_warns(function):
     assert result.best_cost == JOBS.cost(result.best_state)
 
 
+def test_a_target_that_is_met_after_a_late_start_is_the_reason(native):
+    result = ga.solve(ga.problems.OneMax(100), time_limit=1e-9, target=20, seed=1)
+    assert result.stop_reason == "target" and result.history.best_cost[0] > 20
+
+
 def test_a_round_of_milliseconds_takes_few_stages_and_ends_cold(native, monkeypatch):
-    ticks = itertools.count(step=2e-5)
-    monkeypatch.setattr(budget, "time", SimpleNamespace(perf_counter=ticks.__next__))
+    now, advance = [0.0], LocalChains.advance
+
+    def advance_for_3_ms(chains, until, seconds_left):
+        now[0] += 0.003
+        return advance(chains, min(until, chains.step + 10), seconds_left)
+
+    monkeypatch.setattr(LocalChains, "advance", advance_for_3_ms)
+    monkeypatch.setattr(budget, "time", SimpleNamespace(perf_counter=lambda: now[0]))
+    monkeypatch.setattr(budget, "stopwatch", SimpleNamespace(seconds=lambda: 0))
     monkeypatch.setattr(shares, "pilot_seconds", lambda *_, **__: 0)
-    monkeypatch.setattr(shares, "deadlines", lambda now, limit, pilot: (now + 0.006,))
+    monkeypatch.setattr(shares, "deadlines", lambda now, limit, pilot: (now + 0.011,))
     result = ga.solve(JOBS, time_limit=1, seed=1)
     lengths = result.settings["schedule"].steps
-    assert 1 < np.count_nonzero(lengths) <= 6 < len(lengths) and lengths[-1] > 0
+    assert 1 < np.count_nonzero(lengths) <= 4 < len(lengths) and lengths[-1] > 0
     assert (ga.anneal(JOBS, **result.settings).costs == result.costs).all()
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 from dataclasses import replace
 from typing import Any
 
@@ -16,26 +15,21 @@ from gpuanneal.api.arguments import (
     checked_move,
     checked_problem,
 )
-from gpuanneal.backends import Hardware, KernelSpec, Work
-from gpuanneal.engine import loop
+from gpuanneal.backends import KernelSpec, Work
 from gpuanneal.engine.budget import Budget
-from gpuanneal.engine.marks import Mark
 from gpuanneal.engine.monitor import Monitor
-from gpuanneal.engine.plan import MOST_CHAINS, Plan
+from gpuanneal.engine.plan import MOST_CHAINS
 from gpuanneal.engine.stop_rules import checked_rules
-from gpuanneal.errors import WorkersLostError
 from gpuanneal.files import PathLike
 from gpuanneal.moves import ByteSweep
-from gpuanneal.parallel.placement import open_chains, open_hardware
+from gpuanneal.parallel.placement import open_hardware
 from gpuanneal.problems import Problem
 from gpuanneal.result import Result, result_of
 from gpuanneal.schedules import ExponentialMultiplicative, Schedule, Stages
 from gpuanneal.solving.request import SolveRequest
-from gpuanneal.solving.round import ENDLESS, Finished
 from gpuanneal.solving.search import Search
 from gpuanneal.solving.sizing import affordable_chains
 from gpuanneal.space_moves import Move
-from gpuanneal.stop_reason import StopReason
 from gpuanneal.storage.checkpoint import Checkpoint
 
 DEFAULT_SECONDS = 5.0
@@ -161,26 +155,7 @@ def solve(
             if saved is not None:
                 search.resume(saved, stored)
             best = search.run()
-            if monitor.reason is StopReason.TIME_LIMIT and not monitor.tally.evaluations:
-                with contextlib.suppress(WorkersLostError):
-                    best = _quenched(best, hardware, monitor)
     return result_of(best.plan, best.outcome, monitor, hardware.name, stored.seed, target)
-
-
-def _quenched(best: Finished, hardware: Hardware, monitor: Monitor) -> Finished:
-    """Where set-up left no round time to cool, a moment at the last temperature does most good."""
-    plan = best.plan
-    if not isinstance(plan.schedule, Stages):  # the time went into evolving these states
-        return best
-    coldest = plan.schedule.levels[-1:]
-
-    def lasting(steps: int) -> Plan:
-        return replace(plan, steps=steps, schedule=Stages(coldest, [steps]))
-
-    monitor.began_late = True
-    chains = open_chains(lasting(ENDLESS), hardware, monitor)
-    loop.run(chains, [Mark(ENDLESS)], monitor, after_stop=True)
-    return Finished(lasting(chains.step), chains.outcome())
 
 
 def _work_of(request: SolveRequest, budget: Budget) -> Work:

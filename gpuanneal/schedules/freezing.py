@@ -30,19 +30,17 @@ class Freezing(Schedule):
         return 0
 
     def advice_if_hot(self, reason: StopReason | None, length: int | None) -> str | None:
-        if length is None:
-            return None
-        if reason is StopReason.FROZEN and self.freezes:
+        if length and reason is StopReason.FROZEN and self.freezes:
             return (
                 f"A chain stops after {self.idle_limit()} steps without a fall, so raise "
                 "frozen_after or steps_per_temperature"
             )
-        if reason is StopReason.STEPS and 1 < length <= self.steps_to_cool():
+        if length and reason is StopReason.STEPS and 1 < length <= self.steps_to_cool():
             return (
                 f"Its curve needs more than {self.steps_to_cool()} steps, so give more, or lower "
                 "steps_per_temperature or cycles"
             )
-        return None
+        return super().advice_if_hot(reason, length)
 
     @property
     def can_freeze(self) -> bool:

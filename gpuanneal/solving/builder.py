@@ -70,8 +70,8 @@ class RoundBuilder:
     def open(self, plan: Plan, deadline: float | None, start: Snapshot | None = None) -> Round:
         opened = Round(self.request, plan, deadline, self._hardware, self._monitor, start)
         opened.least_stage_steps = self._least_stage_steps(plan, deadline)
-        if not (self._state.in_pilots or opened.chains.is_remote):
-            opened.least_stage_seconds = shares.LEAST_STAGE_SECONDS
+        is_new = start is None
+        opened.may_thin_stages = is_new and not (self._state.in_pilots or opened.chains.is_remote)
         return opened
 
     def _starts(

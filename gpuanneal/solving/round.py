@@ -25,6 +25,8 @@ from gpuanneal.stop_reason import StopReason
 _SECONDS_AFTER_STOP = 0.1
 # Where stages are taken several at a time, the clock is still consulted this often.
 _FEWEST_STRIDES = 8
+# In a shorter stage, resampling and reporting leave next to no time for steps.
+_SHORTEST_STAGE_SECONDS = 0.002
 # The steps of a stage by the clock, before any were timed.
 _TRIAL_STEPS = 16
 # Within a long stage, the gap between marks starts at this many steps and doubles.
@@ -73,8 +75,8 @@ class Round:
         self.was_hurried = False
         # By the clock, no stage is given fewer.
         self.least_stage_steps = 0
-        # If there is not this long for each stage, only some are taken.
-        self.least_stage_seconds = 0.0
+        # Whether it may take only a few of its stages, where time is short.
+        self.may_thin_stages = False
 
         began = self._clock.seconds()
         plan = replace(plan, steps=int(self._lengths.sum()), continues=True)
@@ -126,7 +128,7 @@ class Round:
         reading = overhead_per_chain * self.chains.count - self._setup_seconds
         deadline = self.deadline - max(reading, self._setup_seconds)
         seconds_each = (deadline - self._clock.seconds()) / len(self._levels)
-        if 0 < seconds_each < self.least_stage_seconds and not self._is_resumed:
+        if self.may_thin_stages and 0 < seconds_each < _SHORTEST_STAGE_SECONDS:
             yield from self._marks_of_few_stages(deadline)
         else:
             yield from self._marks_by_clock(deadline)
@@ -173,9 +175,10 @@ class Round:
     def _marks_of_few_stages(self, deadline: float) -> Iterator[Mark]:
         """Evenly spaced ones, up to the coldest. With all, the time would go to changing stages."""
         began, count = self._clock.seconds(), len(self._levels)
-        taken = max(1, int((deadline - began) / self.least_stage_seconds))
+        # The coldest gets the time of two, since the one before may overrun by a chunk.
+        taken = max(1, int((deadline - began) / _SHORTEST_STAGE_SECONDS) - 1)
         for nth in range(1, taken + 1):
-            ends_at = began + (deadline - began) * nth / taken
+            ends_at = deadline if nth == taken else began + nth * _SHORTEST_STAGE_SECONDS
             if self._clock.seconds() < ends_at:
                 stage, lengths = count * nth // taken - 1, self._lengths.copy()
                 lengths[stage] = ENDLESS

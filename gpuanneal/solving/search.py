@@ -9,6 +9,7 @@ from gpuanneal.parallel.pool import WorkerPool
 from gpuanneal.solving import enumeration, saving, temperatures
 from gpuanneal.solving.pilots import Pilots
 from gpuanneal.solving.planner import Planner
+from gpuanneal.solving.quench import quenched
 from gpuanneal.solving.request import SolveRequest
 from gpuanneal.solving.round import Finished, Round
 from gpuanneal.solving.state import SearchState
@@ -42,10 +43,17 @@ class Search:
             self._run_round(state.current)
             state.current = None  # frees the device before the next round is set up
             state.current = self._next_round()
+        assert state.best is not None
+        best = state.best
+        if monitor.budget.by_clock and not (monitor.reason or monitor.tally.evaluations):
+            monitor.checkpoints.close()  # before the quench, which a resumed run must not see
+            try:
+                best = quenched(request, best, self._hardware, monitor)
+            except WorkersLostError:
+                monitor.abort_for_lost_workers()
         monitor.stop(monitor.reason or self._reason_at_end())
         monitor.checkpoints.close()
-        assert state.best is not None
-        return state.best
+        return best
 
     def _next_round(self) -> Round | None:
         if self._monitor.reason:

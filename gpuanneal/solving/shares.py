@@ -17,8 +17,6 @@ _GROWTH = 16
 _LEAST_ROUND_IN_PILOTS = 4
 # A stage outlasts its resampling and its report many times over.
 _STAGE_SECONDS, _STAGE_EVALUATIONS = 0.012, 8192
-# In a shorter one, resampling and reporting leave next to no time for steps.
-LEAST_STAGE_SECONDS = 0.001
 # A GPU stands idle meanwhile, and they take several launches and copies.
 _GPU_STAGE_SECONDS = 0.04
 # It also gives each variable a few steps, and a small state enough steps to settle.

@@ -191,7 +191,7 @@ def test_blocks_of_set_up_may_nest(monkeypatch):
 
 def test_a_solve_with_no_time_for_a_round_still_descends_and_repeats(native):
     with pytest.warns(UserWarning, match="few steps"):
-        result = ga.solve(ga.problems.OneMax(100), time_limit=1e-9, backend=native)
+        result = ga.solve(ga.problems.OneMax(10_000), time_limit=1e-9, backend=native)
     assert result.evaluations > 0 and result.stop_reason == "time_limit"
     assert_same_run(ga.anneal(result.problem, backend=native, **result.settings), result)
 
