@@ -66,7 +66,8 @@ class Search:
 
     def _run_round(self, current: Round) -> None:
         state, monitor = self._state, self._monitor
-        current.run(state.rate.overhead_per_chain)
+        # Before a pilot, the rate is that of another way, which may have had far fewer chains.
+        current.run(0 if state.in_pilots else state.rate.overhead_per_chain)
         if monitor.reason:
             monitor.checkpoints.close()  # before the last cooling, which a resumed run must not see
         last, state.rate = current.finish()

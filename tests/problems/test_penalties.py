@@ -48,6 +48,13 @@ def test_a_small_budget_gets_chains_too():
     assert moves == {FlipChain()}
 
 
+def test_chains_that_fall_far_from_a_poor_state_get_a_pilot():
+    values = np.r_[np.zeros(10), np.linspace(3, 5, 90)]
+    ten_of_them = 10 * (np.ones((100, 100)) - 20 * np.eye(100))
+    chains, _ = QUBO(ten_of_them - np.diag(values)).solve_hints().rivals
+    assert chains.span((values == 0).astype(np.int8)) is not None
+
+
 def test_a_spin_glass_keeps_its_sweeps():
     problem = MaxCut(np.sign(random_matrix(200, 0.03, 9)))
     result = solve(problem, 40_000)

@@ -109,7 +109,8 @@ class Spans:
         if not len(sizes := self._sizes(rises, firsts)):  # every chain ends on a plateau
             sizes = barriers / (2 * _BARRIER)
         small, middle = np.quantile(sizes, (_SMALL, 0.5), method="lower").tolist()
-        if (np.quantile(barriers, (_SMALL, 0.5)) / _BARRIER < (small, middle)).all():
+        are_steep = (np.quantile(barriers, (_SMALL, 0.5)) / _BARRIER < (small, middle)).all()
+        if are_steep and np.median(rises) >= 0:  # a steep fall speaks for them
             return None
         return _CHAINS[0] * small, _CHAINS[1] * small
 
