@@ -138,6 +138,7 @@ def test_a_chain_is_the_same_in_any_company(backend, monkeypatch):
     assert len(np.unique(many.states, axis=0)) == 8000
 
 
+@pytest.mark.matrix
 @pytest.mark.parametrize(("name", "move"), PAIRS, ids=name_of)
 @given(steps=st.integers(0, 300), chains=st.integers(1, 40), seed=st.integers(0, 2**64 - 1))
 def test_running_cost_equals_a_recount(native, name, move, steps, chains, seed):

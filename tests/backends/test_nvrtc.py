@@ -42,6 +42,7 @@ def test_kernels_assemble_without_a_warning(emulated, name, move, schedule, arch
     assert all(entry.encode() in cubin for entry in program.entries)
 
 
+@pytest.mark.matrix
 @pytest.mark.parametrize(
     "name", ["WeightedTardiness", "Ising", "TSP", "QAP", "Bisection", "Knapsack", "PolynomialRoots"]
 )

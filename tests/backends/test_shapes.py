@@ -62,6 +62,7 @@ MODELS = {
 COLOURED = {"move": moves.ColourSweep()}
 
 
+@pytest.mark.matrix
 @pytest.mark.parametrize("name", MODELS)
 def test_a_block_takes_the_steps_of_one_thread(agrees, name):
     problem, heat = MODELS[name]

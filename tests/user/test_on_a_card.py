@@ -85,6 +85,7 @@ def test_what_is_no_number_is_described_as_on_the_host(emulated, returned):
         ga.anneal(ga.Problem(ga.Bits(3), lambda x: returned), chains=2, steps=1, backend="cuda")
 
 
+@pytest.mark.matrix
 def test_the_manuals_examples_run_on_a_card(emulated, monkeypatch):
     pytest.importorskip("numba")
     anneal, ran = ga.anneal, []
