@@ -9,8 +9,8 @@ import re
 from dataclasses import dataclass, field
 from enum import Enum
 
+import numpy as np
 import pytest
-from numpy.typing import ArrayLike
 
 import gpuanneal as ga
 from tests.support import ROOT
@@ -158,7 +158,7 @@ def test_the_reference_shows_every_public_name():
 
 
 def test_faults_are_found():
-    def careless(points: ArrayLike, *, seed: int) -> float:
+    def careless(points: np.ndarray[tuple[int], np.dtype[np.float64]], *, seed: int) -> float:
         """Measures points.
 
         Args:
